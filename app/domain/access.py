@@ -1,0 +1,90 @@
+"""One person's access to one organization or project, as the resolver reports it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple
+
+from app.domain.role_model import Ladder, Role, RoleModel
+
+
+class SourceKind(StrEnum):
+    DIRECT = "DIRECT"
+    ORGANIZATION = "ORGANIZATION"
+    VISIBILITY = "VISIBILITY"
+
+
+class Grant(NamedTuple):
+    """A role that someone holds, or is to hold, and when it ends."""
+
+    role: Role
+    expires_at: datetime | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    kind: SourceKind
+    role: str
+    effective: bool
+    expires_at: datetime | None
+
+
+@dataclass(frozen=True, eq=False)
+class Access:
+    model: RoleModel
+    ladder: Ladder
+    role: Role | None = None
+    permissions: tuple[str, ...] = ()
+    sources: tuple[Source, ...] = ()
+    direct: Grant | None = None  # on an organization, the membership itself
+    inherited: Grant | None = None
+    organization_role: Role | None = None
+    lasts_until: datetime | None = None  # when they first drop below `role`
+
+    def allows(self, permission: str) -> bool:
+        return permission in self._allowed
+
+    @cached_property
+    def _allowed(self) -> frozenset[str]:
+        return frozenset(self.permissions)
+
+    @property
+    def role_key(self) -> str | None:
+        return self.role.key if self.role else None
+
+    @property
+    def rank(self) -> int:
+        return self.role.rank if self.role else -1
+
+    @property
+    def inherited_rank(self) -> int:
+        return self.inherited.role.rank if self.inherited else -1
+
+    @property
+    def is_on_project(self) -> bool:
+        return self.ladder is self.model.project_roles
+
+    @property
+    def is_member(self) -> bool:
+        """Visibility makes nobody a member."""
+        return self.direct is not None or self.inherited is not None
+
+    @property
+    def is_sole_owner(self) -> bool:
+        return self.direct is not None and self.ladder.is_unique(self.direct.role)
+
+    @property
+    def expires_at(self) -> datetime | None:
+        """When the membership that is listed for them ends: the direct one, if they have it."""
+        listed = self.direct or self.inherited
+        return listed.expires_at if listed else None
+
+    def organization_allows(self, permission: str) -> bool:
+        role = self.organization_role
+        return role is not None and permission in role.permissions
+
+
+def outlasts(first: datetime | None, second: datetime | None) -> bool:
+    """Compare two ends, of which None is never."""
+    return second is not None and (first is None or first > second)

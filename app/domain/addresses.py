@@ -1,0 +1,61 @@
+"""Mail addresses, and the one key by which they match."""
+
+from dataclasses import dataclass
+
+import email_validator
+import idna
+
+from app.domain.errors import ErrorCode, Refusal
+
+_MAX_LENGTH = 254
+
+# Companies do run their mail under .local and .test; the library's list is there to be edited.
+for _name in ("local", "test"):
+    email_validator.SPECIAL_USE_DOMAIN_NAMES.remove(_name)
+
+
+@dataclass(frozen=True, slots=True)
+class Address:
+    text: str  # as typed, without outer spaces
+    key: str
+
+
+def parse_address(typed: str, field: str = "email") -> Address:
+    text = typed.strip()
+    try:
+        return Address(text, _key(text))
+    except ValueError as error:
+        message = f"This is not a valid mail address. {error}"
+        printable = message.encode(errors="replace").decode()
+        raise Refusal(ErrorCode.INVALID_EMAIL, printable, field) from None
+
+
+def key_if_address(text: str) -> str | None:
+    try:
+        return _key(text.strip())
+    except ValueError:
+        return None
+
+
+def fold_case(text: str) -> str:
+    """Drop letter case, but never turn a look-alike such as the Kelvin sign into ASCII."""
+    return text.lower() if text.isascii() else "".join(map(_fold_letter, text))
+
+
+def _fold_letter(letter: str) -> str:
+    for folded in (letter.casefold(), letter.lower()):
+        if len(folded) == 1 and folded.isascii() == letter.isascii():
+            return folded
+    return letter
+
+
+def _key(text: str) -> str:
+    if len(text) > _MAX_LENGTH:
+        raise ValueError(f"It is longer than {_MAX_LENGTH} characters.")
+    checked = email_validator.validate_email(text, check_deliverability=False)
+    # The library's own local part is normalised, which does fold look-alikes into ASCII.
+    local_part, _, domain = text.rpartition("@")
+    for letter in domain:
+        if not letter.isascii() and idna.uts46_remap(letter, std3_rules=False).isascii():
+            raise ValueError(f"Its domain holds U+{ord(letter):04X}, which only looks like ASCII.")
+    return f"{fold_case(local_part)}@{checked.domain}"

@@ -1,0 +1,49 @@
+"""Who is calling: a person, a host's service key, or nobody."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from uuid import UUID
+
+from app.domain.errors import ErrorCode, Refusal, unauthenticated
+
+
+class Scope(StrEnum):
+    CHECK = "check"
+    SESSIONS = "sessions"
+    PLANS = "plans"
+    EVENTS = "events"
+
+
+@dataclass(frozen=True, slots=True)
+class Person:
+    id: UUID
+    email_key: str | None  # None until their address is verified
+    session_id: UUID | None = None
+    expires_at: datetime | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    id: UUID
+    name: str
+    scopes: frozenset[Scope]
+
+
+Caller = Person | Service | None
+
+
+def user_id_of(caller: Caller) -> UUID | None:
+    return caller.id if isinstance(caller, Person) else None
+
+
+def has_scope(caller: Caller, scope: Scope) -> bool:
+    return isinstance(caller, Service) and scope in caller.scopes
+
+
+def require_person(caller: Caller) -> Person:
+    if caller is None:
+        raise unauthenticated()
+    if isinstance(caller, Service):
+        raise Refusal(ErrorCode.FORBIDDEN, "This is for a signed-in person, not a service key.")
+    return caller

@@ -1,0 +1,83 @@
+"""The coded errors that callers see, and the plain one that operators see."""
+
+from enum import StrEnum
+
+
+class ErrorCode(StrEnum):
+    UNAUTHENTICATED = "UNAUTHENTICATED"
+    FORBIDDEN = "FORBIDDEN"
+    NOT_FOUND = "NOT_FOUND"
+    RATE_LIMITED = "RATE_LIMITED"
+    TOO_LARGE = "TOO_LARGE"
+    INTERNAL = "INTERNAL"
+    UNAVAILABLE = "UNAVAILABLE"
+    INVALID_INPUT = "INVALID_INPUT"
+    INVALID_EMAIL = "INVALID_EMAIL"
+    INVALID_FILE = "INVALID_FILE"
+    UNKNOWN_ROLE = "UNKNOWN_ROLE"
+    DUPLICATE_ROW = "DUPLICATE_ROW"
+    NOT_SUPPORTED = "NOT_SUPPORTED"
+    IDEMPOTENCY_MISMATCH = "IDEMPOTENCY_MISMATCH"
+    ROLE_ABOVE_OWN = "ROLE_ABOVE_OWN"
+    ROLE_BELOW_INHERITED = "ROLE_BELOW_INHERITED"
+    OWNER_PROTECTED = "OWNER_PROTECTED"
+    LAST_OWNER = "LAST_OWNER"
+    OWN_MEMBERSHIP = "OWN_MEMBERSHIP"
+    INHERITED_ACCESS = "INHERITED_ACCESS"
+    ALREADY_MEMBER = "ALREADY_MEMBER"
+    ALREADY_INVITED = "ALREADY_INVITED"
+    ALREADY_REQUESTED = "ALREADY_REQUESTED"
+    ALREADY_RESOLVED = "ALREADY_RESOLVED"
+    EXPIRED = "EXPIRED"
+    WRONG_RECIPIENT = "WRONG_RECIPIENT"
+    NOT_IN_ORGANIZATION = "NOT_IN_ORGANIZATION"
+    MEMBER_LIMIT = "MEMBER_LIMIT"
+
+
+_NOT_FOR_THE_USER_TO_FIX = frozenset(
+    {
+        ErrorCode.UNAUTHENTICATED,
+        ErrorCode.FORBIDDEN,
+        ErrorCode.NOT_FOUND,
+        ErrorCode.RATE_LIMITED,
+        ErrorCode.TOO_LARGE,
+        ErrorCode.INTERNAL,
+        ErrorCode.UNAVAILABLE,
+    }
+)
+
+
+class Refusal(Exception):  # noqa: N818 - a refusal is an answer, not a fault
+    """Bad input or a broken rule. `path` leads to the input field that caused it."""
+
+    def __init__(self, code: ErrorCode, message: str, *path: str) -> None:
+        super().__init__(message)
+        self.code = code
+        self.message = message
+        self.path = path
+
+    @property
+    def is_user_error(self) -> bool:
+        """Whether a mutation reports it in its payload, rather than being refused as a whole."""
+        return self.code not in _NOT_FOR_THE_USER_TO_FIX
+
+
+class SetupError(Exception):
+    """Something that the operator must put right. The command prints it without a traceback."""
+
+
+def invalid(message: str, *path: str) -> Refusal:
+    return Refusal(ErrorCode.INVALID_INPUT, message, *path)
+
+
+def not_found(noun: str, *path: str) -> Refusal:
+    """The one answer for both what does not exist and what the caller may not see."""
+    return Refusal(ErrorCode.NOT_FOUND, f"No such {noun}.", *path)
+
+
+def forbidden(permission: str) -> Refusal:
+    return Refusal(ErrorCode.FORBIDDEN, f"This needs the permission {permission}.")
+
+
+def unauthenticated(message: str = "Sign in first.") -> Refusal:
+    return Refusal(ErrorCode.UNAUTHENTICATED, message)

@@ -1,0 +1,190 @@
+"""Who may give, change and take away which role.
+
+The same rules serve organizations and projects, and both the actions and the `viewerCan…`
+fields. Each `check_…` raises the refusal that applies, in the order in which codes take priority.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+from app.domain.access import Access, Grant, outlasts
+from app.domain.errors import ErrorCode, Refusal, forbidden, invalid
+from app.domain.permissions import OrganizationPermission, ProjectPermission
+from app.domain.role_model import Role
+
+
+def invite_permission(access: Access) -> str:
+    return ProjectPermission.INVITE if access.is_on_project else manage_permission(access)
+
+
+def manage_permission(access: Access) -> str:
+    if access.is_on_project:
+        return ProjectPermission.MANAGE_MEMBERS
+    return OrganizationPermission.MANAGE_MEMBERS
+
+
+def check_invite(actor: Access, grant: Grant, *, to_self: bool = False) -> None:
+    """May the actor offer this role? Holds for as long as an invite is pending."""
+    _require(actor, invite_permission(actor))
+    _check_ceiling(actor, grant, to_self=to_self)
+
+
+def check_add(actor: Access, target: Access, grant: Grant, *, to_self: bool) -> None:
+    """May the actor give a direct role, at once, to someone who has none?"""
+    check_invite(actor, grant, to_self=to_self)
+    _check_effect(actor, target, grant, to_self=to_self)
+
+
+def check_set_role(actor: Access, target: Access, grant: Grant, *, to_self: bool) -> None:
+    _require(actor, manage_permission(actor))
+    _protect_owner(target)
+    _check_ceiling(actor, grant, to_self=to_self)
+    _check_effect(actor, target, grant, to_self=to_self)
+
+
+def check_remove(actor: Access, target: Access, *, to_self: bool) -> None:
+    if not to_self:
+        _require(actor, manage_permission(actor))
+    _protect_owner(target)
+    if to_self:
+        if actor.is_on_project and not actor.model.may_remove_self:
+            raise Refusal(ErrorCode.OWN_MEMBERSHIP, "You can't remove yourself: leave instead.")
+        check_leave(actor)
+        return
+    _check_not_above(actor, target)
+    _require_direct_role(target)
+    _check_fallback(actor, target, to_self=False)
+
+
+def check_leave(own: Access) -> None:
+    _protect_owner(own)
+    _require_direct_role(own)
+    _check_fallback(own, own, to_self=True)
+
+
+def check_request(own: Access, role: Role) -> None:
+    _refuse_unique_role(own, role)
+    if role.rank <= own.rank:
+        raise invalid(f"Ask for a role above your own, which is {own.role_key}.", "role")
+    check_may_hold_project_role(own)
+
+
+def check_may_hold_project_role(target: Access) -> None:
+    if target.organization_role is None and not target.model.has_guests:
+        model = target.model
+        message = f"Only members of the {model.organization_label} can join a {model.project_label}."
+        raise Refusal(ErrorCode.NOT_IN_ORGANIZATION, message)
+
+
+def _require(actor: Access, permission: str) -> None:
+    if not actor.allows(permission):
+        raise forbidden(permission)
+
+
+def _protect_owner(target: Access) -> None:
+    if target.is_sole_owner:
+        message = "The project's one owner can't be changed or removed, and can't leave."
+        raise Refusal(ErrorCode.OWNER_PROTECTED, message)
+
+
+def _refuse_unique_role(access: Access, role: Role) -> None:
+    if access.ladder.is_unique(role):
+        message = f"A project has only one {role.name.lower()}: this role can't be granted."
+        raise Refusal(ErrorCode.OWNER_PROTECTED, message, "role")
+
+
+def _require_direct_role(target: Access) -> None:
+    if target.is_on_project and target.direct is None:
+        message = "This access does not come from a role on the project itself."
+        raise Refusal(ErrorCode.INHERITED_ACCESS, message)
+
+
+def _check_not_above(actor: Access, target: Access) -> None:
+    if target.rank > actor.rank:
+        raise Refusal(ErrorCode.ROLE_ABOVE_OWN, "This person's role is above your own.")
+
+
+def _check_ceiling(actor: Access, grant: Grant, *, to_self: bool) -> None:
+    _refuse_unique_role(actor, grant.role)
+    if to_self:
+        _check_own_grant(actor, grant)
+    elif grant.role.rank > actor.rank:
+        raise Refusal(ErrorCode.ROLE_ABOVE_OWN, "You can't grant a role above your own.", "role")
+    elif grant.role.rank == actor.rank and outlasts(grant.expires_at, actor.lasts_until):
+        message = f"Your own role ends at {actor.lasts_until}: you can't grant it for longer."
+        raise Refusal(ErrorCode.ROLE_ABOVE_OWN, message, "expiresAt")
+
+
+def _check_own_grant(own: Access, grant: Grant) -> None:
+    if own.is_on_project and not own.model.may_lower_own_role:
+        raise Refusal(ErrorCode.OWN_MEMBERSHIP, "You can't change your own role.")
+    if grant.role.rank > own.rank:
+        raise Refusal(ErrorCode.OWN_MEMBERSHIP, "You can't raise your own role.", "role")
+    extends = own.direct is not None and outlasts(grant.expires_at, own.direct.expires_at)
+    if extends or outlasts(grant.expires_at, own.lasts_until):
+        raise Refusal(ErrorCode.OWN_MEMBERSHIP, "You can't extend your own access.", "expiresAt")
+
+
+def _check_effect(actor: Access, target: Access, grant: Grant, *, to_self: bool) -> None:
+    _check_not_above(actor, target)
+    if grant == target.direct:
+        return
+    if grant.role.rank < target.inherited_rank and not target.model.direct_role_overrides:
+        message = "They already inherit a higher role from the organization."
+        raise Refusal(ErrorCode.ROLE_BELOW_INHERITED, message, "role")
+    if target.direct and outlasts(target.direct.expires_at, grant.expires_at):
+        # An earlier expiry is a removal with a delay.
+        _check_fallback(actor, target, to_self=to_self)
+
+
+def _check_fallback(actor: Access, target: Access, *, to_self: bool) -> None:
+    """Without their direct role, the target holds the inherited one."""
+    if target.inherited_rank <= actor.rank:
+        return
+    if not to_self:
+        message = "Without this role they would inherit one above your own."
+        raise Refusal(ErrorCode.ROLE_ABOVE_OWN, message)
+    if target.organization_role is not target.model.organization_roles.top:
+        message = "Without this role you would inherit a higher one, and you can't raise your own."
+        raise Refusal(ErrorCode.OWN_MEMBERSHIP, message)
+
+
+def passes(check: Callable[[], None]) -> bool:
+    try:
+        check()
+    except Refusal:
+        return False
+    return True
+
+
+@lru_cache(maxsize=1024)
+def grantable_roles(actor: Access) -> tuple[str, ...]:
+    """The roles that the actor may give to someone else, at least for as long as their own."""
+    return _roles_passing(actor, lambda role: check_invite(actor, Grant(role, actor.lasts_until)))
+
+
+@lru_cache(maxsize=4096)
+def assignable_roles(actor: Access, target: Access, *, to_self: bool) -> tuple[str, ...]:
+    """The roles that the actor may set for this member, leaving their expiry as it is."""
+    kept = target.direct.expires_at if target.direct else None
+    return _roles_passing(
+        actor, lambda role: check_set_role(actor, target, Grant(role, kept), to_self=to_self)
+    )
+
+
+@lru_cache(maxsize=4096)
+def may_remove(actor: Access, target: Access, *, to_self: bool) -> bool:
+    return passes(lambda: check_remove(actor, target, to_self=to_self))
+
+
+def requestable_roles(own: Access) -> tuple[str, ...]:
+    return _roles_passing(own, lambda role: check_request(own, role))
+
+
+def _roles_passing(access: Access, check: Callable[[Role], None]) -> tuple[str, ...]:
+    return tuple(role.key for role in access.ladder if passes(partial(check, role)))
+
+
+def anchors_organization(membership: Access) -> bool:
+    """Whether this is one of the memberships of which an organization must always keep one."""
+    return membership.direct == Grant(membership.ladder.top)

@@ -1,0 +1,50 @@
+"""What an action did. It holds only ids, so that each reply is read with the caller's access."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from typing import Self
+from uuid import UUID
+
+from app.domain.errors import ErrorCode, Refusal
+
+
+class RowStatus(StrEnum):
+    APPLIED = "APPLIED"
+    UNCHANGED = "UNCHANGED"
+    FAILED = "FAILED"
+    SKIPPED = "SKIPPED"
+
+
+@dataclass(frozen=True, slots=True)
+class UserError:
+    code: ErrorCode
+    message: str
+    path: tuple[str, ...] | None = None
+
+    @classmethod
+    def of(cls, refusal: Refusal, *prefix: str) -> Self:
+        return cls(refusal.code, refusal.message, (*prefix, *refusal.path) or None)
+
+
+@dataclass(slots=True)
+class RowOutcome:
+    status: RowStatus = RowStatus.APPLIED
+    index: int = 0
+    error: UserError | None = None
+    user_id: UUID | None = None
+    item_id: UUID | None = None  # the invite or access request
+    role: str | None = None
+
+
+@dataclass(slots=True)
+class Outcome:
+    organization_id: UUID | None = None
+    project_id: UUID | None = None
+    user_id: UUID | None = None
+    item_id: UUID | None = None  # the invite, access request, offer, link or event
+    value: str | None = None  # the role that remains, or the plan
+    token: str | None = None
+    expires_at: datetime | None = None
+    rows: list[RowOutcome] = field(default_factory=list)
+    errors: list[UserError] = field(default_factory=list)

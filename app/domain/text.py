@@ -1,0 +1,61 @@
+"""Checking what people type, and the form in which names are sorted and searched."""
+
+import re
+import unicodedata
+
+from app.domain.errors import invalid
+
+MAX_NAME_LENGTH = 200
+MAX_PROSE_LENGTH = 2000
+
+# Sorts after every name, so that a nameless person's place says nothing about their address.
+NAMELESS = "\U0010ffff"
+
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+_NOT_IN_A_LINE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_NOT_IN_PROSE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_MAX_SORT_LENGTH = 500  # folding can lengthen a name, and an index entry holds 2,700 bytes
+
+
+def storable(text: str, field: str, limit: int = MAX_PROSE_LENGTH) -> str:
+    if found := _UNSTORABLE.search(text):
+        cause = "a NUL character" if found[0] == "\x00" else "half of a surrogate pair"
+        raise invalid(f"The {field} holds {cause}.", field)
+    if len(text) > limit:
+        raise invalid(f"The {field} is too long: at most {limit} characters.", field)
+    return text
+
+
+def optional_line(text: str | None, field: str) -> str | None:
+    """A name or title, trimmed; None if blank."""
+    return _cleaned(text, field, MAX_NAME_LENGTH, _NOT_IN_A_LINE)
+
+
+def required_line(text: str | None, field: str) -> str:
+    line = optional_line(text, field)
+    if line is None:
+        raise invalid(f"The {field} can't be empty.", field)
+    return line
+
+
+def optional_prose(text: str | None, field: str) -> str | None:
+    """A description or message, which may have several lines; None if blank."""
+    return _cleaned(text, field, MAX_PROSE_LENGTH, _NOT_IN_PROSE)
+
+
+def _cleaned(text: str | None, field: str, limit: int, unwanted: re.Pattern[str]) -> str | None:
+    trimmed = storable((text or "").strip(), field, limit)
+    if found := unwanted.search(trimmed):
+        raise invalid(f"The {field} holds the control character U+{ord(found[0]):04X}.", field)
+    return trimmed or None
+
+
+def fold(text: str) -> str:
+    """Drop letter case and accents. Done here so that the database's locale doesn't matter."""
+    folded = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", text).casefold())
+    return _ACCENTS.sub("", folded).replace("\u0131", "i")  # Turkish I lowers to a dotless i
+
+
+def sort_name(name: str | None) -> str:
+    return fold(name)[:_MAX_SORT_LENGTH] if name else NAMELESS

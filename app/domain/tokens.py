@@ -1,0 +1,23 @@
+"""Secrets that Roster hands out once and stores only as hashes."""
+
+import hashlib
+import secrets
+from enum import StrEnum
+
+
+class TokenKind(StrEnum):
+    """The prefix tells a secret scanner, and us, what a token is."""
+
+    SERVICE_KEY = "rsk_"
+    SESSION = "rss_"
+    INVITE = "rsi_"
+    BILLING_LINK = "rsb_"
+
+
+def new_token(kind: TokenKind) -> str:
+    return kind + secrets.token_urlsafe(32)
+
+
+def hash_token(token: str) -> bytes:
+    # 256 random bits can't be guessed, so a slow or salted hash would add nothing.
+    return hashlib.sha256(token.encode(errors="replace")).digest()
