@@ -1,0 +1,89 @@
+"""Brings a database's tables up to this version of Roster."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+import asyncpg
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, NullPool, text
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
+
+from app.db.url import connect_arguments, location
+from app.domain.errors import SetupError
+
+OLDEST_POSTGRESQL = 15
+CONNECT_SECONDS = 10
+MIGRATION_LOCK = int.from_bytes(b"roster")
+
+
+async def migrate(url: str) -> None:
+    """Apply the pending migrations, all or none. Any number of instances may call this at once."""
+    try:
+        async with transaction(url) as connection:
+            await connection.run_sync(_upgrade)
+    except (DBAPIError, asyncpg.PostgresError) as error:
+        cause = error.orig if isinstance(error, DBAPIError) else error
+        reason = str(cause).partition("\n")[0]
+        raise SetupError(f"Cannot migrate the database at {location(url)}: {reason}") from error
+
+
+@asynccontextmanager
+async def transaction(url: str) -> AsyncIterator[AsyncConnection]:
+    """One SQLAlchemy transaction on a connection of its own, as Alembic needs."""
+    engine = create_async_engine(
+        "postgresql+asyncpg://", async_creator=lambda: _connect(url), poolclass=NullPool
+    )
+    try:
+        async with engine.begin() as connection:
+            yield connection
+    finally:
+        await engine.dispose()
+
+
+def alembic_config(connection: Connection) -> Config:
+    # A wheel carries the migrations inside the package; a checkout has them at its top.
+    here = Path(__file__).parent
+    packaged = here / "migrations"
+    folder = packaged if packaged.is_dir() else here.parents[1] / "migrations"
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(folder).replace("%", "%%"))
+    return config
+
+
+async def _connect(url: str) -> "asyncpg.Connection[asyncpg.Record]":
+    arguments = {"timeout": CONNECT_SECONDS, **connect_arguments(url)}
+    try:
+        connection: asyncpg.Connection[asyncpg.Record] = await asyncpg.connect(**arguments)
+    except (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+        reason = "no answer in time" if isinstance(error, TimeoutError) else str(error)
+        raise SetupError(f"Cannot connect to the database at {location(url)}: {reason}") from None
+    version = connection.get_server_version().major
+    if version < OLDEST_POSTGRESQL:
+        connection.terminate()
+        raise SetupError(
+            f"The database at {location(url)} is PostgreSQL {version}; "
+            f"Roster needs {OLDEST_POSTGRESQL} or later."
+        )
+    return connection
+
+
+def _upgrade(connection: Connection) -> None:
+    # Wait long for another instance's migration, but only briefly for a table:
+    # while a migration waits for one, every request queues behind it.
+    connection.execute(text("SET LOCAL statement_timeout = '10min'"))
+    connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": MIGRATION_LOCK})
+    connection.execute(text("SET LOCAL lock_timeout = '10s'"))
+
+    config = alembic_config(connection)
+    known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
+    if unknown := set(MigrationContext.configure(connection).get_current_heads()) - known:
+        raise SetupError(
+            f"The database is at revision {min(unknown)}, written by a newer Roster or by another "
+            "program. Upgrade Roster, or give it a database of its own."
+        )
+    command.upgrade(config, "head")

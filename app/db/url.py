@@ -1,0 +1,95 @@
+"""Reads database URLs as hosting providers hand them out."""
+
+import re
+import ssl
+from typing import Any, NamedTuple
+from urllib.parse import parse_qsl, quote, unquote, urlencode
+
+from app.domain.errors import SetupError
+
+_URL = re.compile(
+    r"postgres(?:ql)?(?:\+\w+)?://(?:(?P<login>[^/?#]*)@)?(?P<hosts>[^/?#@]*)"
+    r"(?P<path>/[^?#@]*)?(?:\?(?P<query>[^#@]*))?",
+    re.IGNORECASE,
+)
+_HOST = re.compile(r"(?:\[[^\]]+\]|[^:\[\]\s]*)(?::(?P<port>[0-9]{1,5}))?")
+
+# Meant for other drivers. asyncpg would send them as server settings, which PostgreSQL refuses.
+_FOREIGN_OPTIONS = frozenset(
+    {
+        "channel_binding",
+        "connection_limit",
+        "gssencmode",
+        "keepalives",
+        "keepalives_count",
+        "keepalives_idle",
+        "keepalives_interval",
+        "pool_timeout",
+        "schema",
+        "supa",
+    }
+)
+_SSL_MODES = ("disable", "allow", "prefer", "require", "verify-ca", "verify-full")
+
+
+class _Url(NamedTuple):
+    login: str
+    hosts: str
+    path: str
+    options: dict[str, str]
+
+
+def connect_arguments(url: str) -> dict[str, Any]:
+    """Keyword arguments for `asyncpg.connect` and `asyncpg.create_pool`."""
+    login, hosts, path, options = _parse(url)
+    arguments = _take_tls_options(options)
+    if options.pop("pgbouncer", None) == "true":
+        arguments["statement_cache_size"] = 0
+    if seconds := options.pop("connect_timeout", None):
+        if not seconds.isdecimal():
+            raise SetupError("connect_timeout in the database URL must be a number of seconds.")
+        if int(seconds):
+            arguments["timeout"] = int(seconds)
+
+    kept = {name: value for name, value in options.items() if name not in _FOREIGN_OPTIONS}
+    query = f"?{urlencode(kept)}" if kept else ""
+    user = quote(login, safe=":%") + "@" if login else ""
+    return {"dsn": f"postgresql://{user}{hosts}{path}{query}", **arguments}
+
+
+def location(url: str) -> str:
+    """The host and the database's name: the part of a URL that a message may show."""
+    _, hosts, path, options = _parse(url)
+    return unquote((hosts or options.get("host", "localhost")) + path)
+
+
+def _parse(url: str) -> _Url:
+    # Strict, because a password with a bare "/" would otherwise be shown as a host or a port.
+    match = _URL.fullmatch(url.strip())
+    if not match or not all(map(_is_host, match["hosts"].split(","))):
+        raise SetupError(
+            "ROSTER_DATABASE_URL must look like postgresql://user:password@host:5432/name, "
+            "with any @ / ? or # in its parts percent-encoded."
+        )
+    options = dict(parse_qsl(match["query"] or ""))
+    return _Url(match["login"] or "", match["hosts"], match["path"] or "", options)
+
+
+def _is_host(text: str) -> bool:
+    match = _HOST.fullmatch(text)
+    return match is not None and int(match["port"] or 0) <= 65535
+
+
+def _take_tls_options(options: dict[str, str]) -> dict[str, Any]:
+    """Rewrite the TLS options that asyncpg lacks as ones that it has."""
+    if mode := options.pop("ssl", None):
+        options.setdefault("sslmode", {"true": "require", "false": "disable"}.get(mode, mode))
+    if options.get("sslmode", "prefer") not in _SSL_MODES:
+        raise SetupError(f"sslmode in the database URL must be one of {', '.join(_SSL_MODES)}.")
+    if options.get("sslrootcert") == "system":
+        del options["sslrootcert"]
+        options["sslmode"] = "verify-full"
+        return {"ssl": ssl.create_default_context()}
+    if options.get("channel_binding") == "require":
+        options.setdefault("sslmode", "require")
+    return {}
