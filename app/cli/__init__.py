@@ -1,0 +1,24 @@
+"""The `roster` command. Each subcommand is a module that imports the heavy parts when it runs."""
+
+import click
+
+from app import __version__
+from app.cli import key, migrate, serve
+from app.domain.errors import Refusal, SetupError
+
+
+class _Roster(click.Group):
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except (SetupError, Refusal) as error:
+            raise click.ClickException(" ".join(str(error).splitlines())) from None
+
+
+@click.group(cls=_Roster, commands=[serve.serve, migrate.migrate, key.key])
+@click.version_option(__version__, prog_name="roster")
+def main() -> None:
+    """Organizations, projects, members, invites and access requests over GraphQL.
+
+    Settings come from ROSTER_* environment variables.
+    """
