@@ -1,0 +1,59 @@
+# Every target sets up what it needs in $(VENV). All that must be installed is Python 3.11+.
+
+VENV ?= .venv
+PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
+	&& echo $$name && break; done)
+
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
+LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes \
+	--custom-compile-command 'make lock'
+
+.PHONY: help demo test lint format schema lock wheel
+
+help: ## List these targets
+	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-8s%s\n", $$1, $$2 }'
+
+demo: $(VENV)/.runtime ## Serve the demo; ARGS="--port 8001" goes to roster serve
+	$(BIN)/roster serve --demo $(ARGS)
+
+test: $(VENV)/.dev ## Run the tests; ARGS="-k invite" goes to pytest
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.dev ## Check style, types and layers
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: $(VENV)/.dev ## Fix what ruff can
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+
+schema: $(VENV)/.runtime ## Write schema.graphql from the code
+	$(BIN)/python -m app.api.schema > $(VENV)/schema.graphql
+	mv $(VENV)/schema.graphql schema.graphql
+
+lock: $(VENV)/.dev ## Write requirements/ from pyproject.toml; ARGS=--upgrade takes newer versions
+	$(LOCK) $(ARGS) pyproject.toml -o requirements/runtime.txt
+	$(LOCK) $(ARGS) --group build -c requirements/runtime.txt -o requirements/build.txt
+	$(LOCK) $(ARGS) --group dev -c requirements/runtime.txt -c requirements/build.txt \
+		-o requirements/dev.txt
+
+wheel: $(VENV)/.runtime ## Build the wheel into dist/
+	rm -f dist/*.whl
+	$(BIN)/python -m hatchling build --target wheel
+
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "Roster needs Python 3.11 or later." >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.runtime: pyproject.toml requirements/runtime.txt requirements/build.txt | $(BIN)/pip
+	$(PIP) --require-hashes -r requirements/runtime.txt -r requirements/build.txt
+	$(PIP) --no-build-isolation --editable .
+	@touch $@
+
+$(VENV)/.dev: requirements/dev.txt $(VENV)/.runtime
+	$(PIP) --require-hashes -r requirements/dev.txt
+	@touch $@
