@@ -12,6 +12,7 @@ class Folder:
         self.cluster = path / "cluster"
         self.log = path / "server.log"
         self.url = path / "url"  # Exists once the server is ready.
+        self.scratch = path / "scratch"  # A link to the keeper's temporary folder.
         self.users_lock = path / "users.lock"  # Shared by everyone who uses the server.
         self.keeper_lock = path / "keeper.lock"  # Held for as long as the keeper runs.
         self.door_lock = path / "door.lock"  # Users join and leave one at a time.

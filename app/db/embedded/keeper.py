@@ -19,7 +19,7 @@ def keep(folder: Folder, users: Lock) -> None:
         users.take()
         abandoned.set()
 
-    with installed_programs(folder.cluster) as programs:
+    with installed_programs(folder) as programs:
         server = Server(folder, programs)
         try:
             server.start()
