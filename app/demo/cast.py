@@ -1,0 +1,66 @@
+"""The demo's organizations and people, as organizations.toml describes them."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Person(Entry):
+    name: str
+    job_title: str
+    role: str | None = None
+
+
+class Project(Entry):
+    name: str
+    description: str
+    visibility: str = "PRIVATE"
+    members: dict[str, str] = {}
+    invites: dict[str, str] = {}
+    requests: dict[str, str] = {}
+
+
+class Examples(Entry):
+    invite: dict[str, str]
+    role_changes: dict[str, str]
+
+
+class Organization(Entry):
+    name: str
+    role_model: str
+    domain: str
+    founder: str
+    plan: str | None = None
+    people: dict[str, Person]
+    projects: list[Project]
+    examples: Examples
+
+    def email_of(self, key: str) -> str:
+        return f"{key}@{self.domain}"
+
+    def describe_roles(self, key: str) -> str:
+        """One line on the roles that a person starts with."""
+        role = self.people[key].role
+        parts = [f"{role} in {self.name}" if role else f"an outsider to {self.name}"]
+        for project in self.projects:
+            if key in project.members:
+                parts.append(f"{project.members[key]} on {project.name}")
+            if key in project.invites:
+                parts.append(f"invited to {project.name}")
+            if key in project.requests:
+                parts.append(f"asking for more on {project.name}")
+        if key == self.founder:
+            parts.append("creator of its projects")
+        return f"Starts as {', '.join(parts)}."
+
+
+@cache
+def load_organizations() -> list[Organization]:
+    text = Path(__file__).with_name("organizations.toml").read_text(encoding="utf-8")
+    return [Organization.model_validate(entry) for entry in tomllib.loads(text)["organizations"]]
