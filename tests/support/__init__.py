@@ -1,0 +1,1 @@
+"""The harness: real servers on real PostgreSQL, and people who use them."""

@@ -1,0 +1,41 @@
+"""Records the SQL that requests cause, leaving out the mail worker's and the test's own."""
+
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from unittest.mock import patch
+
+from asyncpg import Connection
+
+_SINGLE = ("execute", "fetch", "fetchrow", "fetchval", "prepare", "copy_records_to_table")
+_REPEATED = ("executemany", "fetchmany")
+
+_in_request = ContextVar("in_request", default=False)
+
+
+def marking_requests(app):
+    async def marked(scope, receive, send):
+        _in_request.set(scope["type"] == "http")
+        await app(scope, receive, send)
+
+    return marked
+
+
+@contextmanager
+def statements():
+    """Gives a list that fills with the statements that requests run inside the block."""
+    seen = []
+
+    def watching(name):
+        method = getattr(Connection, name)
+
+        async def watched(connection, sql, *args, **kwargs):
+            if _in_request.get():
+                seen.extend([sql] * (len(args[0]) if name in _REPEATED else 1))
+            return await method(connection, sql, *args, **kwargs)
+
+        return watched
+
+    with ExitStack() as stack:
+        for name in _SINGLE + _REPEATED:
+            stack.enter_context(patch.object(Connection, name, watching(name)))
+        yield seen
