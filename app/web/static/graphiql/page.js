@@ -52,7 +52,11 @@ function Page({ demo, examples, storage }) {
         defaultTabs: examples.map((query) => ({ query })),
         defaultEditorToolsVisibility: "variables",
       },
-      h(FillVariables, { storage, suggest: (name) => ({ ...demoVariables[name], ...ids }) }),
+      h(FillVariables, {
+        examples,
+        storage,
+        suggest: (name) => ({ ...demoVariables[name], ...ids }),
+      }),
     ),
   );
 }

@@ -13,8 +13,8 @@ export function idsIn(data, names) {
   return ids;
 }
 
-// Draws nothing. `suggest` gives the values on offer for the operation of a given name.
-export function FillVariables({ storage, suggest }) {
+// Draws nothing, and touches only the examples. `suggest` gives the values for one, by its name.
+export function FillVariables({ examples, storage, suggest }) {
   const { queryEditor, variableEditor, tabs, activeTabIndex } = GraphiQL.React.useEditorContext();
   const tabId = tabs[activeTabIndex].id;
 
@@ -22,11 +22,12 @@ export function FillVariables({ storage, suggest }) {
     if (!queryEditor || !variableEditor) return;
     const operation = readOperation(queryEditor.getValue());
     const current = readObject(variableEditor.getValue());
-    if (!operation?.name || !current) return;
+    const title = operation?.name?.value;
+    if (!current || !examples.some((text) => readOperation(text).name.value === title)) return;
 
     const filledByOperation = readObject(storage.getItem(FILLED)) ?? {};
-    const filled = (filledByOperation[operation.name.value] ??= {});
-    const suggested = suggest(operation.name.value);
+    const filled = (filledByOperation[title] ??= {});
+    const suggested = suggest(title);
     const next = { ...current };
     for (const { variable, type, defaultValue } of operation.variableDefinitions ?? []) {
       const name = variable.name.value;
@@ -41,7 +42,7 @@ export function FillVariables({ storage, suggest }) {
     if (JSON.stringify(next) !== JSON.stringify(current)) {
       variableEditor.setValue(JSON.stringify(next, null, 2));
     }
-  }, [queryEditor, variableEditor, tabId, storage, suggest]);
+  }, [queryEditor, variableEditor, tabId, examples, storage, suggest]);
 
   return null;
 }
