@@ -17,6 +17,7 @@ from pydantic_settings import (
 )
 
 from app.domain.errors import SetupError
+from app.domain.smtp_url import parse_smtp_url
 
 PREFIX = "ROSTER_"
 
@@ -64,6 +65,11 @@ def _link_template(*required: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _smtp_address(url: str) -> str:
+    parse_smtp_url(url)
+    return url
+
+
 def _sender(text: str) -> str:
     local_part, _, domain = parseaddr(_one_line(text))[1].rpartition("@")
     if not local_part or not domain:
@@ -108,6 +114,11 @@ class Settings(BaseSettings):
     pool_size: int = Field(
         default=10, ge=2, le=1000, description="Most database connections in the pool."
     )
+    statement_timeout: float = Field(
+        default=10, gt=0, le=3600, description="Seconds that one SQL statement may take."
+    )
+    max_batch_rows: int = Field(default=1000, ge=1, description="Most rows in a batch mutation.")
+    max_checks: int = Field(default=1000, ge=1, description="Most checks in one call.")
     public_url: Annotated[str, AfterValidator(_base_address)] = Field(
         default="http://127.0.0.1:8000", description="Address at which people reach this service."
     )
@@ -119,6 +130,15 @@ class Settings(BaseSettings):
     )
     sign_in_url: Annotated[str, _link_template()] = Field(
         default="{public_url}/", description="Link to the sign-in page in mail."
+    )
+    billing_url: Annotated[str, _link_template("token")] = Field(
+        default="{public_url}/#/billing?token={token}", description="Address of a billing link."
+    )
+    smtp_url: Annotated[str, AfterValidator(_smtp_address)] | None = Field(
+        default=None, repr=False, description="Mail server. Unset, mail is written to files."
+    )
+    worker: bool = Field(
+        default=True, description="Whether `roster serve` also does the work of `roster worker`."
     )
     mail_from: Annotated[str, AfterValidator(_sender)] = Field(
         default="Roster <roster@localhost>", description="Sender of every mail."
@@ -137,6 +157,9 @@ class Settings(BaseSettings):
         default="anyone", description="Who may create an organization."
     )
     demo: bool = Field(default=False, description="Set by `roster serve --demo` alone.")
+
+    def link(self, template: str, **values: str) -> str:
+        return template.format(public_url=self.public_url, **values)
 
     @classmethod
     def settings_customise_sources(

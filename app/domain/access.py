@@ -6,6 +6,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
+from app.domain.permissions import OrganizationPermission, ProjectPermission
 from app.domain.role_model import Ladder, Role, RoleModel
 
 
@@ -83,6 +84,15 @@ class Access:
     def organization_allows(self, permission: str) -> bool:
         role = self.organization_role
         return role is not None and permission in role.permissions
+
+
+def sees_every_address(viewer: Access) -> bool:
+    return viewer.organization_allows(OrganizationPermission.MANAGE_MEMBERS)
+
+
+def sees_typed_addresses(viewer: Access) -> bool:
+    """No others: else anyone who may create a project could read the whole organization's."""
+    return viewer.is_on_project and viewer.allows(ProjectPermission.INVITE)
 
 
 def outlasts(first: datetime | None, second: datetime | None) -> bool:

@@ -41,6 +41,13 @@ def has_scope(caller: Caller, scope: Scope) -> bool:
     return isinstance(caller, Service) and scope in caller.scopes
 
 
+def require_scope(caller: Caller, scope: Scope) -> None:
+    if caller is None:
+        raise unauthenticated(f"This needs a service key with the {scope} scope.")
+    if not has_scope(caller, scope):
+        raise Refusal(ErrorCode.FORBIDDEN, f"This needs a service key with the {scope} scope.")
+
+
 def require_person(caller: Caller) -> Person:
     if caller is None:
         raise unauthenticated()

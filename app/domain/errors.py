@@ -47,7 +47,7 @@ _NOT_FOR_THE_USER_TO_FIX = frozenset(
 )
 
 
-class Refusal(Exception):  # noqa: N818 - a refusal is an answer, not a fault
+class Refusal(Exception):
     """Bad input or a broken rule. `path` leads to the input field that caused it."""
 
     def __init__(self, code: ErrorCode, message: str, *path: str) -> None:
@@ -77,6 +77,15 @@ def not_found(noun: str, *path: str) -> Refusal:
 
 def forbidden(permission: str) -> Refusal:
     return Refusal(ErrorCode.FORBIDDEN, f"This needs the permission {permission}.")
+
+
+def already_resolved(noun: str, status: str) -> Refusal:
+    return Refusal(ErrorCode.ALREADY_RESOLVED, f"This {noun} is already {status.lower()}.")
+
+
+def too_large(what: str, limit: int, setting: str | None = None) -> Refusal:
+    source = f" (ROSTER_{setting.upper()})" if setting else ""
+    return Refusal(ErrorCode.TOO_LARGE, f"Too {what}: the limit is {limit:,}{source}.")
 
 
 def unauthenticated(message: str = "Sign in first.") -> Refusal:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 from app.domain.access import Access, Grant, outlasts
-from app.domain.errors import ErrorCode, Refusal, forbidden, invalid
+from app.domain.errors import ErrorCode, Refusal, forbidden, invalid, not_found
 from app.domain.permissions import OrganizationPermission, ProjectPermission
 from app.domain.role_model import Role
 
@@ -25,7 +25,7 @@ def manage_permission(access: Access) -> str:
 
 def check_invite(actor: Access, grant: Grant, *, to_self: bool = False) -> None:
     """May the actor offer this role? Holds for as long as an invite is pending."""
-    _require(actor, invite_permission(actor))
+    require(actor, invite_permission(actor))
     _check_ceiling(actor, grant, to_self=to_self)
 
 
@@ -33,18 +33,27 @@ def check_add(actor: Access, target: Access, grant: Grant, *, to_self: bool) -> 
     """May the actor give a direct role, at once, to someone who has none?"""
     check_invite(actor, grant, to_self=to_self)
     _check_effect(actor, target, grant, to_self=to_self)
+    if not _is_entry_role(actor, grant.role):
+        message = f"People are added as {actor.ladder.lowest.key}. Change their role afterwards."
+        raise Refusal(ErrorCode.NOT_SUPPORTED, message, "role")
+
+
+def _is_entry_role(actor: Access, role: Role) -> bool:
+    joins_at_once = not actor.is_on_project and actor.model.adds_to_organization_at_once
+    return role is actor.ladder.lowest or not joins_at_once
 
 
 def check_set_role(actor: Access, target: Access, grant: Grant, *, to_self: bool) -> None:
-    _require(actor, manage_permission(actor))
+    require(actor, manage_permission(actor))
     _protect_owner(target)
-    _check_ceiling(actor, grant, to_self=to_self)
+    if to_self or grant != target.direct:
+        _check_ceiling(actor, grant, to_self=to_self)
     _check_effect(actor, target, grant, to_self=to_self)
 
 
 def check_remove(actor: Access, target: Access, *, to_self: bool) -> None:
     if not to_self:
-        _require(actor, manage_permission(actor))
+        require(actor, manage_permission(actor))
     _protect_owner(target)
     if to_self:
         if actor.is_on_project and not actor.model.may_remove_self:
@@ -72,11 +81,44 @@ def check_request(own: Access, role: Role) -> None:
 def check_may_hold_project_role(target: Access) -> None:
     if target.organization_role is None and not target.model.has_guests:
         model = target.model
-        message = f"Only members of the {model.organization_label} can join a {model.project_label}."
+        message = (
+            f"Only members of the {model.organization_label} can join a {model.project_label}."
+        )
         raise Refusal(ErrorCode.NOT_IN_ORGANIZATION, message)
 
 
-def _require(actor: Access, permission: str) -> None:
+def check_cancel(actor: Access, role: Role) -> None:
+    require(actor, invite_permission(actor))
+    if role.rank > actor.rank:
+        raise Refusal(ErrorCode.ROLE_ABOVE_OWN, "This invite is for a role above your own.")
+
+
+def check_transfer_ownership(actor: Access) -> None:
+    require(actor, ProjectPermission.TRANSFER_OWNERSHIP)
+    if not actor.ladder.top_is_unique:
+        raise Refusal(ErrorCode.NOT_SUPPORTED, "There is no single owner here: set a role instead.")
+    if actor.role is not actor.ladder.top or actor.lasts_until:
+        raise Refusal(ErrorCode.ROLE_ABOVE_OWN, "Only a lasting owner can choose the next one.")
+
+
+def check_offer(actor: Access) -> None:
+    """May the actor give the project away? Holds for as long as an offer is pending."""
+    require(actor, ProjectPermission.TRANSFER)
+    if actor.lasts_until:
+        message = f"Your own role ends at {actor.lasts_until}: you can't give the project away."
+        raise Refusal(ErrorCode.ROLE_ABOVE_OWN, message)
+
+
+def check_access(access: Access | None, noun: str, permission: str | None = None) -> Access:
+    """Hide a place from whoever can't see it, and refuse whoever lacks the permission."""
+    if access is None or access.role is None:
+        raise not_found(noun)
+    if permission:
+        require(access, permission)
+    return access
+
+
+def require(actor: Access, permission: str) -> None:
     if not actor.allows(permission):
         raise forbidden(permission)
 
@@ -161,6 +203,10 @@ def passes(check: Callable[[], None]) -> bool:
 def grantable_roles(actor: Access) -> tuple[str, ...]:
     """The roles that the actor may give to someone else, at least for as long as their own."""
     return _roles_passing(actor, lambda role: check_invite(actor, Grant(role, actor.lasts_until)))
+
+
+def addable_roles(actor: Access) -> tuple[str, ...]:
+    return tuple(key for key in grantable_roles(actor) if _is_entry_role(actor, actor.ladder[key]))
 
 
 @lru_cache(maxsize=4096)

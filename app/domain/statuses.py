@@ -11,6 +11,11 @@ class InviteStatus(StrEnum):
     EXPIRED = "EXPIRED"
 
 
+OPEN = (InviteStatus.PENDING, InviteStatus.EXPIRED)  # can be resent or cancelled
+# A sign-in can accept an invite before its mail has left, and that mail is still news.
+MAILED = (InviteStatus.PENDING, InviteStatus.ACCEPTED)
+
+
 class AccessRequestStatus(StrEnum):
     PENDING = "PENDING"
     APPROVED = "APPROVED"

@@ -1,0 +1,84 @@
+"""Collects changed rows and writes them with one statement per table, however many they are."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any, TypeVar
+
+from sqlalchemy import Table
+from sqlmodel import SQLModel
+
+from app.db.connection import Sql
+
+Model = TypeVar("Model", bound=SQLModel)
+
+
+class Store:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+        self._saved: defaultdict[Table, dict[int, SQLModel]] = defaultdict(dict)
+        self._deleted: defaultdict[Table, list[SQLModel]] = defaultdict(list)
+
+    async def load(self, model: type[Model], where: str, /, **values: object) -> list[Model]:
+        """The rows as they are after all that was saved so far."""
+        await self.flush()
+        rows = await self._sql.fetch(f"SELECT * FROM {_table(model).name} WHERE {where}", **values)
+        return [model(**row) for row in rows]
+
+    def save(self, row: Model) -> Model:
+        self._saved[_table(type(row))][id(row)] = row
+        return row
+
+    def delete(self, row: SQLModel) -> None:
+        table = _table(type(row))
+        self._saved[table].pop(id(row), None)
+        self._deleted[table].append(row)
+
+    async def flush(self) -> None:
+        # Deleting first, and saving in order, frees a unique value before another row takes it.
+        for table in reversed(_tables()):
+            if deleted := self._deleted.pop(table, None):
+                await self._sql.execute(_delete(table), rows=_values(table, deleted))
+        for table in _tables():
+            if saved := self._saved.pop(table, None):
+                await self._sql.execute(_upsert(table), rows=_values(table, saved.values()))
+
+    async def append(self, model: type[SQLModel], rows: Sequence[Mapping[str, Any]]) -> None:
+        """Insert rows that nothing will read back, without the cost of making objects."""
+        if rows:
+            await self._sql.execute(_insert(_table(model)), rows=rows)
+
+
+def _table(model: type[SQLModel]) -> Table:
+    return SQLModel.metadata.tables[str(model.__tablename__)]
+
+
+@cache
+def _tables() -> list[Table]:
+    return SQLModel.metadata.sorted_tables
+
+
+def _values(table: Table, rows: Iterable[SQLModel]) -> list[dict[str, object]]:
+    names = table.columns.keys()
+    return [{name: vars(row)[name] for name in names} for row in rows]
+
+
+def _given(table: Table) -> str:
+    return f"jsonb_populate_recordset(NULL::{table.name}, :rows)"
+
+
+def _insert(table: Table) -> str:
+    return f"INSERT INTO {table.name} SELECT * FROM {_given(table)}"
+
+
+@cache
+def _upsert(table: Table) -> str:
+    key = ", ".join(column.name for column in table.primary_key)
+    changes = ", ".join(f"{c.name} = excluded.{c.name}" for c in table.columns if not c.primary_key)
+    return f"{_insert(table)} ON CONFLICT ({key}) DO UPDATE SET {changes}"
+
+
+@cache
+def _delete(table: Table) -> str:
+    same = " AND ".join(f"t.{column.name} = given.{column.name}" for column in table.primary_key)
+    return f"DELETE FROM {table.name} t USING {_given(table)} given WHERE {same}"

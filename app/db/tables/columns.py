@@ -1,0 +1,40 @@
+"""Column types and constraints that several tables share."""
+
+from typing import Any
+
+from sqlalchemy import ForeignKeyConstraint, Index, Text, text
+from sqlmodel import Field
+
+from app.domain.ids import new_id
+
+
+def id_column() -> Any:
+    return Field(default_factory=new_id, primary_key=True)
+
+
+def sort_column() -> Any:
+    """Folded by `sort_name`, then compared by code point: the same order in any locale."""
+    return Field(sa_type=Text(collation="C"))
+
+
+def enum_column(default: object) -> Any:
+    """Plain text, so that a new value needs no migration. Compare with ==, never with `is`."""
+    return Field(default=default, sa_type=Text)
+
+
+def owner_column(table: str, *, primary_key: bool = False) -> Any:
+    return Field(foreign_key=f"{table}.id", ondelete="CASCADE", primary_key=primary_key)
+
+
+def belongs_to_project() -> ForeignKeyConstraint:
+    """The row follows its project to another organization."""
+    return ForeignKeyConstraint(
+        ["organization_id", "project_id"],
+        ["projects.organization_id", "projects.id"],
+        ondelete="CASCADE",
+        onupdate="CASCADE",
+    )
+
+
+def index(name: str, *columns: str, where: str | None = None, **options: Any) -> Index:
+    return Index(name, *columns, postgresql_where=text(where) if where else None, **options)

@@ -1,0 +1,72 @@
+"""What happened, and who was told. Entries outlive the places that they name."""
+
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlmodel import Field, SQLModel
+
+from app.db.tables.columns import id_column, index, owner_column
+
+
+class AuditEvent(SQLModel, table=True):
+    __tablename__ = "audit_events"
+    __table_args__ = (
+        index("audit_by_organization", "organization_id", "id"),
+        index("audit_by_project", "project_id", "id", where="project_id IS NOT NULL"),
+        index("audit_by_actor", "actor_id", "organization_id", "id"),
+        index("audit_by_subject", "subject_id", "organization_id", "id"),
+        index("audit_by_address", "subject_email", where="subject_email IS NOT NULL"),
+    )
+
+    id: UUID = id_column()
+    organization_id: UUID
+    project_id: UUID | None = None
+    project_name: str | None = None
+    action: str
+    actor_id: UUID | None = None
+    service_key_name: str | None = None
+    subject_id: UUID | None = None
+    subject_email: str | None = None  # an address key; never in `details`, so that it is erasable
+    details: dict[str, Any] = Field(sa_type=JSONB)
+    created_at: datetime
+
+
+class Notification(SQLModel, table=True):
+    __tablename__ = "notifications"
+    __table_args__ = (
+        index("notifications_by_user", "user_id", "id"),
+        index("unread_notifications", "user_id", "id", where="in_app AND read_at IS NULL"),
+    )
+
+    id: UUID = id_column()
+    user_id: UUID = owner_column("users")
+    kind: str
+    actor_id: UUID | None = None
+    organization_id: UUID
+    project_id: UUID | None = None
+    details: dict[str, str] = Field(sa_type=JSONB)
+    in_app: bool  # if not, the row exists only until its mail is sent
+    created_at: datetime
+    read_at: datetime | None = None
+
+
+class NotificationPreference(SQLModel, table=True):
+    """Without a row, both channels are on."""
+
+    __tablename__ = "notification_preferences"
+
+    user_id: UUID = owner_column("users", primary_key=True)
+    kind: str = Field(primary_key=True)
+    in_app: bool
+    mail: bool
+
+
+class MemberActivity(SQLModel, table=True):
+    __tablename__ = "member_activity"
+    __table_args__ = (index("activity_by_user", "user_id"),)
+
+    organization_id: UUID = owner_column("organizations", primary_key=True)
+    user_id: UUID = owner_column("users", primary_key=True)
+    last_active_at: datetime

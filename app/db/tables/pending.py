@@ -1,0 +1,109 @@
+"""What waits for someone's answer: invites, access requests and offers of a project."""
+
+from datetime import datetime
+from uuid import UUID
+
+from sqlmodel import Field, SQLModel
+
+from app.db.tables.columns import belongs_to_project, enum_column, id_column, index, owner_column
+from app.domain.statuses import AccessRequestStatus, DeliveryState, InviteStatus, OfferStatus
+
+_PENDING = "status = 'PENDING'"
+
+
+class Invite(SQLModel, table=True):
+    __tablename__ = "invites"
+    __table_args__ = (
+        belongs_to_project(),
+        index(
+            "one_pending_invite",
+            "organization_id",
+            "project_id",
+            "email_key",
+            where=_PENDING,
+            unique=True,
+            postgresql_nulls_not_distinct=True,
+        ),
+        index("invites_by_place", "organization_id", "project_id", "id"),
+        index("invites_by_address", "email_key"),
+        index("invites_by_named_user", "named_user_id", where="named_user_id IS NOT NULL"),
+        index("invites_by_sender", "sender_id", "organization_id"),
+        index("invites_by_expiry", "organization_id", "expires_at", where=_PENDING),
+    )
+
+    id: UUID = id_column()
+    organization_id: UUID = owner_column("organizations")
+    project_id: UUID | None = None
+    email: str | None  # None once the addressee has deleted their account
+    email_key: str | None
+    # Set when the row named a person by id, and so the sender never knew the address.
+    named_user_id: UUID | None = Field(default=None, foreign_key="users.id")
+    role: str
+    membership_expires_at: datetime | None = None
+    sender_id: UUID = Field(foreign_key="users.id")
+    status: InviteStatus = enum_column(InviteStatus.PENDING)
+    generation: int = 1  # a resend raises it, which kills the tokens mailed before
+    created_at: datetime
+    expires_at: datetime
+
+
+class InviteMail(SQLModel, table=True):
+    """One try at mailing an invite. Its token is made then, so none is ever stored readable."""
+
+    __tablename__ = "invite_mails"
+    __table_args__ = (index("invite_mails_by_invite", "invite_id", "generation", "id"),)
+
+    id: UUID = id_column()
+    organization_id: UUID
+    invite_id: UUID = owner_column("invites")
+    generation: int
+    token_hash: bytes = Field(unique=True)
+    state: DeliveryState = enum_column(DeliveryState.QUEUED)
+
+
+class AccessRequest(SQLModel, table=True):
+    __tablename__ = "access_requests"
+    __table_args__ = (
+        belongs_to_project(),
+        index(
+            "one_pending_request",
+            "organization_id",
+            "project_id",
+            "user_id",
+            where=_PENDING,
+            unique=True,
+        ),
+        index("requests_by_project", "organization_id", "project_id", "id"),
+        index("requests_by_user", "user_id"),
+    )
+
+    id: UUID = id_column()
+    organization_id: UUID
+    project_id: UUID
+    user_id: UUID = Field(foreign_key="users.id")
+    role: str
+    message: str | None = None
+    status: AccessRequestStatus = enum_column(AccessRequestStatus.PENDING)
+    created_at: datetime
+
+
+class ProjectOffer(SQLModel, table=True):
+    """It stays with the organization that made it, also when the project has moved."""
+
+    __tablename__ = "project_offers"
+    __table_args__ = (
+        index("one_pending_offer", "organization_id", "project_id", where=_PENDING, unique=True),
+        index("offers_by_source", "organization_id", "id"),
+        index("offers_by_target", "target_id", "id"),
+        index("offers_by_project", "project_id"),
+    )
+
+    id: UUID = id_column()
+    organization_id: UUID = owner_column("organizations")
+    project_id: UUID = owner_column("projects")
+    project_name: str  # as offered: neither side learns what it is called later
+    target_id: UUID = owner_column("organizations")
+    sender_id: UUID = Field(foreign_key="users.id")
+    status: OfferStatus = enum_column(OfferStatus.PENDING)
+    created_at: datetime
+    expires_at: datetime

@@ -1,0 +1,53 @@
+"""People and credentials, which belong to no organization."""
+
+from datetime import datetime
+from uuid import UUID
+
+from sqlalchemy import ARRAY, Text, UniqueConstraint
+from sqlmodel import Field, SQLModel
+
+from app.db.tables.columns import id_column, index, owner_column, sort_column
+
+
+class User(SQLModel, table=True):
+    """A deleted account keeps its row, emptied, so that history still has someone to point to."""
+
+    __tablename__ = "users"
+    __table_args__ = (UniqueConstraint("id", "sort_name"),)
+
+    id: UUID = id_column()
+    email: str | None = None
+    email_key: str | None = Field(default=None, unique=True)  # only of a verified address
+    name: str | None = None
+    sort_name: str = sort_column()
+    job_title: str | None = None
+    created_at: datetime
+    deleted_at: datetime | None = None
+
+
+class Session(SQLModel, table=True):
+    __tablename__ = "sessions"
+    __table_args__ = (
+        index("sessions_by_user", "user_id"),
+        index("sessions_by_expiry", "expires_at"),
+    )
+
+    id: UUID = id_column()
+    token_hash: bytes = Field(unique=True)
+    user_id: UUID = owner_column("users")
+    created_at: datetime
+    expires_at: datetime
+
+
+class ServiceKey(SQLModel, table=True):
+    __tablename__ = "service_keys"
+    __table_args__ = (
+        index("one_live_key_per_name", "name", where="revoked_at IS NULL", unique=True),
+    )
+
+    id: UUID = id_column()
+    name: str
+    token_hash: bytes = Field(unique=True)
+    scopes: list[str] = Field(sa_type=ARRAY(Text))
+    created_at: datetime
+    revoked_at: datetime | None = None

@@ -1,0 +1,113 @@
+"""Organizations, projects, and the roles that people hold in them."""
+
+from datetime import datetime
+from uuid import UUID
+
+from sqlalchemy import ForeignKeyConstraint, PrimaryKeyConstraint, UniqueConstraint
+from sqlmodel import Field, SQLModel
+
+from app.db.tables.columns import (
+    belongs_to_project,
+    enum_column,
+    id_column,
+    index,
+    owner_column,
+    sort_column,
+)
+from app.domain.role_model import Visibility
+
+
+class Organization(SQLModel, table=True):
+    __tablename__ = "organizations"
+
+    id: UUID = id_column()
+    name: str
+    sort_name: str = sort_column()
+    role_model: str
+    plan: str
+    created_at: datetime
+
+
+class Project(SQLModel, table=True):
+    __tablename__ = "projects"
+    __table_args__ = (
+        UniqueConstraint("organization_id", "id"),
+        index("projects_by_name", "organization_id", "visibility", "sort_name", "id"),
+    )
+
+    id: UUID = id_column()
+    organization_id: UUID = owner_column("organizations")
+    name: str
+    sort_name: str = sort_column()
+    description: str | None = None
+    visibility: Visibility = enum_column(Visibility.PRIVATE)
+    created_at: datetime
+
+
+class Membership(SQLModel):
+    organization_id: UUID
+    user_id: UUID
+    sort_name: str = sort_column()  # the user's, here so that an index can page members by name
+    role: str
+    added_at: datetime
+    role_since: datetime
+    expires_at: datetime | None = None
+    warned_of_expiry: bool = False
+
+
+def _follows_user() -> ForeignKeyConstraint:
+    return ForeignKeyConstraint(
+        ["user_id", "sort_name"], ["users.id", "users.sort_name"], onupdate="CASCADE"
+    )
+
+
+class OrganizationMembership(Membership, table=True):
+    __tablename__ = "organization_memberships"
+    __table_args__ = (
+        PrimaryKeyConstraint("user_id", "organization_id"),
+        ForeignKeyConstraint(["organization_id"], ["organizations.id"], ondelete="CASCADE"),
+        _follows_user(),
+        index("organization_members_by_name", "organization_id", "role", "sort_name", "user_id"),
+        index(
+            "organization_members_by_expiry",
+            "organization_id",
+            "expires_at",
+            where="expires_at IS NOT NULL",
+        ),
+    )
+
+
+class ProjectMembership(Membership, table=True):
+    __tablename__ = "project_memberships"
+    __table_args__ = (
+        PrimaryKeyConstraint("user_id", "project_id"),
+        belongs_to_project(),
+        _follows_user(),
+        index("project_members_by_name", "organization_id", "project_id", "sort_name", "user_id"),
+        index(
+            "project_members_by_expiry",
+            "organization_id",
+            "expires_at",
+            where="expires_at IS NOT NULL",
+        ),
+        index(
+            "one_sole_owner", "organization_id", "project_id", where="is_sole_owner", unique=True
+        ),
+    )
+
+    project_id: UUID
+    is_sole_owner: bool = False
+    address_typed: bool = False  # someone typed their address to invite them here
+
+
+class BillingLink(SQLModel, table=True):
+    __tablename__ = "billing_links"
+    __table_args__ = (index("billing_links_by_organization", "organization_id", "id"),)
+
+    id: UUID = id_column()
+    organization_id: UUID = owner_column("organizations")
+    token_hash: bytes = Field(unique=True)
+    label: str | None = None
+    created_at: datetime
+    expires_at: datetime
+    revoked_at: datetime | None = None

@@ -1,0 +1,71 @@
+"""The names of what the audit log records and of what people are told."""
+
+import re
+from enum import StrEnum
+
+from app.domain.errors import invalid
+
+
+class Action(StrEnum):
+    ORGANIZATION_CREATED = "organization.created"
+    ORGANIZATION_UPDATED = "organization.updated"
+    ORGANIZATION_DELETED = "organization.deleted"
+    PLAN_CHANGED = "organization.plan_changed"
+    PROJECT_CREATED = "project.created"
+    PROJECT_UPDATED = "project.updated"
+    PROJECT_DELETED = "project.deleted"
+    OWNERSHIP_TRANSFERRED = "project.ownership_transferred"
+    PROJECT_OFFERED = "project.offered"
+    OFFER_DECLINED = "project.offer_declined"
+    OFFER_WITHDRAWN = "project.offer_withdrawn"
+    OFFER_LAPSED = "project.offer_lapsed"
+    PROJECT_MOVED = "project.moved"
+    MEMBER_INVITED = "member.invited"
+    MEMBER_JOINED = "member.joined"
+    ROLE_CHANGED = "member.role_changed"
+    MEMBER_REMOVED = "member.removed"
+    MEMBER_LEFT = "member.left"
+    MEMBER_EXPIRED = "member.expired"
+    INVITE_RESENT = "invite.resent"
+    INVITE_CANCELLED = "invite.cancelled"
+    INVITE_DECLINED = "invite.declined"
+    ACCESS_REQUESTED = "access_request.created"
+    REQUEST_WITHDRAWN = "access_request.withdrawn"
+    REQUEST_APPROVED = "access_request.approved"
+    REQUEST_DENIED = "access_request.denied"
+    REQUEST_CLOSED = "access_request.closed"
+    BILLING_LINK_CREATED = "billing_link.created"
+    BILLING_LINK_REVOKED = "billing_link.revoked"
+
+
+class Notice(StrEnum):
+    ADDED = "member.added"
+    ROLE_CHANGED = "member.role_changed"
+    REMOVED = "member.removed"
+    EXPIRING = "member.expiring"
+    PROJECT_DELETED = "project.deleted"
+    OWNERSHIP_RECEIVED = "project.ownership_received"
+    OWNER_CHANGED = "project.owner_changed"
+    PROJECT_OFFERED = "project.offered"
+    ACCESS_REQUESTED = "access_request.created"
+    REQUEST_APPROVED = "access_request.approved"
+    REQUEST_DENIED = "access_request.denied"
+
+
+# Whole prefixes are reserved, so that a name added later can't collide with a host's.
+_RESERVED = ("organization", "project", "member", "invite", "access_request", "billing_link")
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.:-]{0,99}")
+
+
+def parse_host_name(name: str, field: str) -> str:
+    """A host's own audit action or notification kind."""
+    if not _NAME.fullmatch(name):
+        raise invalid(f"The {field} must be a name such as calculation.finished.", field)
+    prefix, dot, _ = name.lower().partition(".")
+    if dot and prefix in _RESERVED:
+        raise invalid(f"Names that start with {prefix}. are Roster's own.", field)
+    return name
+
+
+def parse_notice_kind(kind: str) -> str:
+    return kind if kind in list(Notice) else parse_host_name(kind, "kind")

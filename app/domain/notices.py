@@ -1,0 +1,30 @@
+"""What a notification says. It is worded when read, so that it keeps no copy of a person's name."""
+
+from collections.abc import Mapping
+
+from app.domain.events import Notice
+
+_WORDING: Mapping[str, str] = {
+    Notice.ADDED: "{actor} added you to {place} as {role}.",
+    Notice.ROLE_CHANGED: "{actor} changed your role in {place} to {role}.",
+    Notice.REMOVED: "{actor} removed you from {place}.",
+    Notice.EXPIRING: "Your role as {role} in {place} is about to end.",
+    Notice.PROJECT_DELETED: "{actor} deleted {place}.",
+    Notice.OWNERSHIP_RECEIVED: "You are now the {role} of {place}.",
+    Notice.OWNER_CHANGED: "{place} has a new {role}, because the former one is no longer there.",
+    Notice.PROJECT_OFFERED: "{actor} offered {project} to {place}.",
+    Notice.ACCESS_REQUESTED: "{actor} asked to be {role} in {place}.",
+    Notice.REQUEST_APPROVED: "{actor} approved your request to be {role} in {place}.",
+    Notice.REQUEST_DENIED: "{actor} denied your request to be {role} in {place}.",
+}
+_ADDITIONS = {
+    "until": " It ends on {until}.",
+    "remaining": " You still have access as {remaining}.",
+}
+
+
+def notice_text(kind: str, details: Mapping[str, str], actor_name: str | None) -> str:
+    if "text" in details:
+        return details["text"]
+    additions = "".join(words for key, words in _ADDITIONS.items() if key in details)
+    return (_WORDING[kind] + additions).format(actor=actor_name or "Someone", **details)
