@@ -1,0 +1,1 @@
+"""The one role resolver, and who a credential belongs to."""

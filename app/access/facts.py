@@ -1,0 +1,94 @@
+"""The first question, this person's role here: the SQL that gathers the facts, and reading them.
+
+In every fragment `o` is the organization, `p` the project, and `om` and `pm` are the memberships.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+from uuid import UUID
+
+from app.access.resolver import resolve_organization, resolve_project
+from app.db.connection import Row, Sql
+from app.domain.access import Access
+from app.domain.ids import PlaceId
+from app.domain.role_model import RoleModel, RoleModels
+
+ORGANIZATION_FACTS = "om.role AS organization_role, om.expires_at AS organization_expires_at"
+PROJECT_FACTS = f"{ORGANIZATION_FACTS}, pm.role AS direct_role, pm.expires_at AS direct_expires_at"
+
+
+def live(alias: str) -> str:
+    """A membership ends at its instant, whether or not its row has been swept away yet."""
+    return f"({alias}.expires_at IS NULL OR {alias}.expires_at > now())"
+
+
+def join_organization_membership(user: str, organization: str = "o.id") -> str:
+    return f"""LEFT JOIN organization_memberships om
+        ON om.user_id = {user} AND om.organization_id = {organization} AND {live("om")}"""
+
+
+def join_memberships(user: str) -> str:
+    return f"""{join_organization_membership(user)}
+        LEFT JOIN project_memberships pm
+        ON pm.user_id = {user} AND pm.project_id = p.id AND {live("pm")}"""
+
+
+def organization_access(model: RoleModel, facts: Row) -> Access:
+    return resolve_organization(model, facts["organization_role"], facts["organization_expires_at"])
+
+
+def project_access(model: RoleModel, visibility: str, facts: Row) -> Access:
+    return resolve_project(
+        model,
+        visibility,
+        facts["organization_role"],
+        facts["organization_expires_at"],
+        facts["direct_role"],
+        facts["direct_expires_at"],
+    )
+
+
+def access_from(model: RoleModel, facts: Row) -> Access:
+    """To the row's project, or to its organization if it has no project."""
+    visibility = facts.get("visibility")
+    return (
+        project_access(model, visibility, facts)
+        if visibility
+        else organization_access(model, facts)
+    )
+
+
+class Question(NamedTuple):
+    place: PlaceId
+    user_id: UUID | None
+
+
+class Answer(NamedTuple):
+    organization_id: UUID
+    access: Access
+
+
+_ANSWERS = f"""
+    SELECT asked.number, o.id, o.role_model, p.visibility, {PROJECT_FACTS}
+    FROM unnest(:places::uuid[], :are_projects::bool[], :users::uuid[])
+        WITH ORDINALITY asked(id, is_project, user_id, number)
+    LEFT JOIN projects p ON p.id = asked.id AND asked.is_project
+    JOIN organizations o
+        ON o.id = CASE WHEN asked.is_project THEN p.organization_id ELSE asked.id END
+    {join_memberships("asked.user_id")}"""
+
+
+async def answer(
+    sql: Sql, models: RoleModels, questions: Sequence[Question]
+) -> dict[Question, Answer]:
+    """One statement for any number of questions. A place that doesn't exist has no answer."""
+    rows = await sql.fetch(
+        _ANSWERS,
+        places=[question.place.id for question in questions],
+        are_projects=[question.place.is_project for question in questions],
+        users=[question.user_id for question in questions],
+    )
+    return {
+        questions[row["number"] - 1]: Answer(row["id"], access_from(models[row["role_model"]], row))
+        for row in rows
+    }

@@ -1,0 +1,1 @@
+"""What follows a commit: mail, live events and recorded activity."""

@@ -1,0 +1,125 @@
+"""Turns a mail job into what its mail says, or into nothing if the mail is no longer due."""
+
+from dataclasses import dataclass
+from typing import assert_never
+
+from app.db.connection import Sql
+from app.delivery.links import notification_url
+from app.delivery.message import Letter
+from app.delivery.outbox import InviteJob, MailJob, NotificationJob, WelcomeJob
+from app.domain.ids import new_id
+from app.domain.moments import in_words
+from app.domain.notices import notice_text
+from app.domain.role_model import RoleModels
+from app.domain.statuses import MAILED, DeliveryState
+from app.domain.tokens import TokenKind, hash_token, new_token
+from app.settings import Settings
+
+
+@dataclass(frozen=True)
+class Letters:
+    sql: Sql
+    settings: Settings
+    models: RoleModels
+
+    async def write(self, job: MailJob) -> Letter | None:
+        match job:
+            case InviteJob():
+                return await self._invite(job)
+            case WelcomeJob():
+                return await self._welcome(job)
+            case NotificationJob():
+                return await self._notification(job)
+            case _:
+                assert_never(job)
+
+    async def record(self, job: MailJob, letter: Letter, state: DeliveryState) -> None:
+        if isinstance(job, InviteJob):
+            update = "UPDATE invite_mails SET state = :state WHERE id = :id"
+            await self.sql.execute(update, state=state, id=letter.id)
+        elif isinstance(job, NotificationJob) and state != DeliveryState.RETRYING:
+            delete = "DELETE FROM notifications WHERE id = :id AND NOT in_app"
+            await self.sql.execute(delete, id=job.notification_id)
+
+    async def _invite(self, job: InviteJob) -> Letter | None:
+        token, mail_id = new_token(TokenKind.INVITE), new_id()
+        invite = await self.sql.fetchrow(
+            """WITH due AS (
+                SELECT * FROM invites WHERE id = :id AND generation = :generation
+                    AND status = ANY(:statuses) AND expires_at > now()
+                    AND email IS NOT NULL FOR KEY SHARE
+            ), minted AS (
+                INSERT INTO invite_mails
+                    (id, organization_id, invite_id, generation, token_hash, state)
+                SELECT :mail_id, organization_id, id, generation, :hash, :state FROM due
+            )
+            SELECT due.*, o.name AS organization, o.role_model, p.name AS project, u.name AS sender
+            FROM due JOIN organizations o ON o.id = due.organization_id
+            JOIN users u ON u.id = due.sender_id LEFT JOIN projects p ON p.id = due.project_id""",
+            id=job.invite_id,
+            generation=job.generation,
+            statuses=MAILED,
+            mail_id=mail_id,
+            hash=hash_token(token),
+            state=DeliveryState.QUEUED,
+        )
+        if invite is None:
+            return None
+        model, sender = self.models[invite["role_model"]], invite["sender"] or "Someone"
+        if invite["project"]:
+            role = model.project_roles[invite["role"]]
+            place = f"the {model.project_label} {invite['project']} of {invite['organization']}"
+        else:
+            role, place = model.organization_roles[invite["role"]], invite["organization"]
+        ends = invite["membership_expires_at"]
+        return Letter(
+            id=mail_id,
+            to=invite["email"],
+            subject=f"{sender} invited you to {invite['project'] or invite['organization']}",
+            text=f"{sender} invited you to join {place} as {role.name.lower()}."
+            + (f" The role ends on {in_words(ends)}." if ends else ""),
+            action="See the invite",
+            url=self.settings.link(self.settings.invite_url, token=token),
+            footnote=f"The invite is for {invite['email']} and lasts until "
+            f"{in_words(invite['expires_at'])}. If you didn't expect it, you can ignore it.",
+        )
+
+    async def _welcome(self, job: WelcomeJob) -> Letter | None:
+        member = await self.sql.fetchrow(
+            """SELECT u.email, o.name, (SELECT name FROM users WHERE id = :actor_id) AS actor
+            FROM organization_memberships om JOIN organizations o ON o.id = om.organization_id
+            JOIN users u ON u.id = om.user_id AND u.email_key IS NOT NULL
+            WHERE om.organization_id = :organization_id AND om.user_id = :user_id""",
+            **job.model_dump(),
+        )
+        if member is None:
+            return None
+        return Letter(
+            to=member["email"],
+            subject=f"Welcome to {member['name']}",
+            text=f"{member['actor'] or 'Someone'} added you to {member['name']} on "
+            f"{self.settings.product_name}. To get in, sign in as {member['email']}.",
+            action="Sign in",
+            url=self.settings.link(self.settings.sign_in_url),
+        )
+
+    async def _notification(self, job: NotificationJob) -> Letter | None:
+        row = await self.sql.fetchrow(
+            """SELECT n.*, u.email, actor.name AS actor FROM notifications n
+            JOIN users u ON u.id = n.user_id AND u.email_key IS NOT NULL
+            LEFT JOIN users actor ON actor.id = n.actor_id WHERE n.id = :id""",
+            id=job.notification_id,
+        )
+        if row is None:
+            return None
+        text = notice_text(row["kind"], row["details"], row["actor"])
+        url = notification_url(self.settings, row["kind"], row["project_id"], row["details"])
+        return Letter(
+            id=row["id"],
+            to=row["email"],
+            subject=text.splitlines()[0].removesuffix("."),
+            text=text,
+            action=f"Open {row['details']['place']}",
+            url=url,
+            footnote="You can switch this kind of mail off in your notification preferences.",
+        )

@@ -1,0 +1,57 @@
+"""A letter as a MIME message, in plain text and in HTML."""
+
+import email.policy
+from dataclasses import dataclass, field
+from email.headerregistry import Address
+from email.message import EmailMessage
+from email.utils import formatdate, parseaddr
+from uuid import UUID
+
+import idna
+from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
+
+from app.domain.ids import new_id
+from app.settings import Settings
+
+MAX_SUBJECT_LENGTH = 200
+
+_TEMPLATES = Environment(
+    loader=PackageLoader(__package__),
+    autoescape=select_autoescape(),
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    keep_trailing_newline=True,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Letter:
+    id: UUID = field(default_factory=new_id)
+    to: str
+    subject: str
+    text: str
+    action: str | None = None
+    url: str | None = None
+    footnote: str | None = None
+
+
+def build_message(letter: Letter, settings: Settings) -> EmailMessage:
+    local_part, _, domain = letter.to.rpartition("@")
+    policy = email.policy.SMTP if local_part.isascii() else email.policy.SMTPUTF8
+    message = EmailMessage(policy.clone(cte_type="7bit"))
+    message["From"] = settings.mail_from
+    message["To"] = Address(username=local_part, domain=idna.encode(domain, uts46=True).decode())
+    message["Subject"] = _one_line(letter.subject)
+    message["Date"] = formatdate(usegmt=True)
+    sender_domain = parseaddr(settings.mail_from)[1].rpartition("@")[2]
+    message["Message-ID"] = f"<{letter.id.hex}@{sender_domain}>"
+    message["Auto-Submitted"] = "auto-generated"
+    values = {"letter": letter, "product": settings.product_name}
+    message.set_content(_TEMPLATES.get_template("letter.txt").render(values))
+    message.add_alternative(_TEMPLATES.get_template("letter.html").render(values), subtype="html")
+    return message
+
+
+def _one_line(text: str) -> str:
+    # A name that looks like an encoded word would be decoded, line breaks and all.
+    return " ".join(text.replace("=?", "=\u200b?").split())[:MAX_SUBJECT_LENGTH]

@@ -1,0 +1,41 @@
+"""What every request shares: the settings, the role models and the database."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+
+from app.db.connection import Database, open_database
+from app.delivery.activity import ActivityRecorder
+from app.domain.errors import SetupError
+from app.domain.model_files import BUILT_IN_MODELS, load_folder
+from app.domain.role_model import RoleModels
+from app.settings import Settings
+
+
+@dataclass(frozen=True, slots=True)
+class Services:
+    settings: Settings
+    models: RoleModels
+    db: Database
+    activity: ActivityRecorder
+
+
+@asynccontextmanager
+async def open_services(settings: Settings, database_url: str) -> AsyncIterator[Services]:
+    models = load_models(settings)
+    async with open_database(database_url, settings) as db:
+        yield Services(settings, models, db, ActivityRecorder(db))
+
+
+def load_models(settings: Settings) -> RoleModels:
+    models = load_folder(BUILT_IN_MODELS)
+    known = [model.key for model in models]
+    offered = list(dict.fromkeys(settings.role_models)) or known
+    if unknown := [key for key in offered if key not in known]:
+        raise SetupError(f"ROSTER_ROLE_MODELS names {unknown[0]}, not one of {', '.join(known)}.")
+    default = settings.default_role_model
+    if default not in offered:
+        if "default_role_model" in settings.model_fields_set:
+            raise SetupError(f"ROSTER_DEFAULT_ROLE_MODEL must be one of {', '.join(offered)}.")
+        default = offered[0]
+    return RoleModels(models, offered, default)
