@@ -1,0 +1,139 @@
+"""Asking for a role on a project, and answering."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from uuid import UUID
+
+from app.actions.batch import Batch, BatchOptions
+from app.actions.change import Change, outcome_at
+from app.actions.closing import close_request
+from app.actions.ledger import Place
+from app.actions.locking import enter, lock_items
+from app.actions.members import grant_for, in_a_notice
+from app.actions.roles import check_seat, put_role
+from app.db.tables import AccessRequest
+from app.domain import granting
+from app.domain.changes import KEEP, Keep
+from app.domain.errors import ErrorCode, Refusal, already_resolved, forbidden, not_found
+from app.domain.events import Action, Notice
+from app.domain.ids import Kind, PlaceId
+from app.domain.outcomes import Outcome, RowOutcome
+from app.domain.permissions import ProjectPermission
+from app.domain.statuses import AccessRequestStatus
+from app.domain.text import optional_prose
+
+
+@dataclass(frozen=True)
+class DecisionRow:
+    request_id: str
+    approve: bool
+    expires_at: datetime | Keep | None = KEEP
+
+
+async def create(
+    change: Change, project_id: PlaceId, role_key: str | None, message: str | None
+) -> Outcome:
+    place = await enter(change, project_id)
+    role = place.model.requested_role if role_key is None else place.ladder.parse(role_key)
+    message = optional_prose(message, "message")
+    granting.check_request(change.actor_access(place), role)
+    user = await change.load_actor()
+    if await change.store.load(
+        AccessRequest,
+        "user_id = :user AND project_id = :project AND status = 'PENDING'",
+        user=user.id,
+        project=place.id,
+    ):
+        raise Refusal(ErrorCode.ALREADY_REQUESTED, "You already have a pending request here.")
+    request = AccessRequest(
+        organization_id=place.organization.id,
+        project_id=place.id,
+        user_id=user.id,
+        role=role.key,
+        message=message,
+        created_at=change.now,
+    )
+    change.store.save(request)
+    change.record(Action.ACCESS_REQUESTED, place, subject_id=user.id, role=role.key)
+    change.tell_members(
+        Notice.ACCESS_REQUESTED,
+        place,
+        lambda member: member.allows(ProjectPermission.MANAGE_MEMBERS) and member.rank >= role.rank,
+        role=role.name.lower(),
+    )
+    return outcome_at(place, item_id=request.id)
+
+
+async def withdraw(change: Change, request_id: str) -> Outcome:
+    parsed = Kind.ACCESS_REQUEST.parse(request_id, "accessRequestId")
+    request, place = _visible(change, await _lock(change, [parsed]), parsed)
+    if request.user_id != change.actor_id:
+        raise Refusal(ErrorCode.FORBIDDEN, "Only the one who asked can withdraw a request.")
+    if request.status != AccessRequestStatus.WITHDRAWN:
+        _require_pending(request)
+        close_request(change, request, AccessRequestStatus.WITHDRAWN)
+    return outcome_at(place, item_id=request.id)
+
+
+async def resolve(change: Change, rows: Sequence[DecisionRow], options: BatchOptions) -> Outcome:
+    def request_of(row: DecisionRow) -> UUID:
+        return Kind.ACCESS_REQUEST.parse(row.request_id, "accessRequestId")
+
+    batch = Batch(change, options, "rows", rows, request_of)
+    requests = await _lock(change, batch.targets)
+    await change.ledger.load_affairs(
+        [change.ledger.place_of(request) for request in requests.values()],
+        [request.user_id for request in requests.values()],
+    )
+    return Outcome(
+        rows=batch.run(lambda row, id_: _decide(change, *_visible(change, requests, id_), row))
+    )
+
+
+async def _lock(change: Change, ids: list[UUID]) -> dict[UUID, AccessRequest]:
+    ledger = change.ledger
+    requests = await lock_items(change, AccessRequest, "id = ANY(:ids)", ids=ids)
+    await ledger.load_roles([ledger.place_of(request) for request in requests], [change.actor_id])
+    return {request.id: ledger.add_request(request) for request in requests}
+
+
+def _visible(
+    change: Change, requests: dict[UUID, AccessRequest], request_id: UUID
+) -> tuple[AccessRequest, Place]:
+    if request := requests.get(request_id):
+        place = change.ledger.place_of(request)
+        may_resolve = change.actor_access(place).allows(ProjectPermission.MANAGE_MEMBERS)
+        if may_resolve or request.user_id == change.actor_id:
+            return request, place
+    raise not_found("access request")
+
+
+def _require_pending(request: AccessRequest) -> None:
+    if request.status != AccessRequestStatus.PENDING:
+        raise already_resolved("request", request.status)
+
+
+def _decide(change: Change, request: AccessRequest, place: Place, row: DecisionRow) -> RowOutcome:
+    actor, role = change.actor_access(place), place.ladder[request.role]
+    if not actor.allows(ProjectPermission.MANAGE_MEMBERS):
+        raise forbidden(ProjectPermission.MANAGE_MEMBERS)
+    _require_pending(request)
+    user, target = (
+        change.ledger.users[request.user_id],
+        change.ledger.access(place, request.user_id),
+    )
+    if not row.approve:
+        close_request(change, request, AccessRequestStatus.DENIED)
+        change.tell([user.id], Notice.REQUEST_DENIED, place, role=role.name.lower())
+    elif target.rank >= role.rank:
+        close_request(change, request, AccessRequestStatus.CLOSED)
+    else:
+        grant = grant_for(change, target, role, row.expires_at)
+        granting.check_set_role(actor, target, grant, to_self=user.id == change.actor_id)
+        granting.check_may_hold_project_role(target)
+        check_seat(change, place, user)
+        close_request(change, request, AccessRequestStatus.APPROVED)
+        put_role(change, place, user, grant, Action.REQUEST_APPROVED)
+        change.tell([user.id], Notice.REQUEST_APPROVED, place, **in_a_notice(grant))
+    return RowOutcome(item_id=request.id)

@@ -1,0 +1,119 @@
+"""One action's transaction: its rows, its audit entries, and whom it will tell."""
+
+from collections.abc import Awaitable, Callable, Iterable
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from app.access.reach import members_where
+from app.actions.ledger import Ledger, Place
+from app.db.connection import Transaction
+from app.db.store import Store
+from app.db.tables import AuditEvent, User
+from app.delivery.outbox import Outbox
+from app.domain.access import Access, Grant
+from app.domain.callers import Caller, Service, require_person, user_id_of
+from app.domain.errors import unauthenticated
+from app.domain.ids import new_id
+from app.domain.outcomes import Outcome
+from app.services import Services
+
+
+class Change:
+    def __init__(self, services: Services, sql: Transaction, caller: Caller, now: datetime) -> None:
+        self.settings = services.settings
+        self.models = services.models
+        self.sql = sql
+        self.caller = caller
+        self.now = now  # by the database's clock, and read again once locks are held
+        self.store = Store(sql)
+        self.ledger = Ledger(self.store, services.models)
+        self.outbox = Outbox()
+        self.is_discarded = False
+        self._entries: list[dict[str, Any]] = []
+        self._when_written: list[Callable[[], Awaitable[None]]] = []
+
+    @property
+    def actor_id(self) -> UUID:
+        return require_person(self.caller).id
+
+    def actor_access(self, place: Place) -> Access:
+        return self.ledger.access(place, self.actor_id)
+
+    async def load_actor(self, *, to_change: bool = False) -> User:
+        users = await self.ledger.load_users([self.actor_id], to_change=to_change)
+        if not users:
+            raise unauthenticated("This account was deleted.")
+        return users[0]
+
+    def record(
+        self,
+        action: str,
+        place: Place,
+        *,
+        subject_id: UUID | None = None,
+        subject_email: str | None = None,
+        **details: object,
+    ) -> dict[str, Any]:
+        """Add an audit entry. `details` holds `before` and `after`, and never an address."""
+        entry = {
+            "id": new_id(),
+            "organization_id": place.organization.id,
+            "project_id": place.project_id,
+            "project_name": place.project.name if place.project else None,
+            "action": action,
+            "actor_id": user_id_of(self.caller),
+            "service_key_name": self.caller.name if isinstance(self.caller, Service) else None,
+            "subject_id": subject_id,
+            "subject_email": subject_email,
+            "details": details,
+            "created_at": self.now,
+        }
+        self._entries.append(entry)
+        return entry
+
+    def tell(self, user_ids: Iterable[UUID], kind: str, place: Place, /, **details: str) -> None:
+        """Notify these people, but nobody of their own action."""
+        actor_id = user_id_of(self.caller)
+        notification = {
+            "kind": kind,
+            "actor_id": actor_id,
+            "organization_id": place.organization.id,
+            "project_id": place.project_id,
+            "details": {"place": place.name, **details},
+            "created_at": self.now,
+        }
+        self.outbox.notify([each for each in user_ids if each != actor_id], notification)
+
+    def tell_members(
+        self, kind: str, project: Place, wanted: Callable[[Access], bool], /, **details: str
+    ) -> None:
+        """Notify those who are members of a project when the action has done its work."""
+
+        async def tell() -> None:
+            members = await members_where(self.sql, project.model, project.id, wanted)
+            self.tell(members, kind, project, **details)
+
+        self._when_written.append(tell)
+
+    def discard(self) -> None:
+        """Answer as the action says, but write and send nothing."""
+        self.is_discarded = True
+
+    async def write(self) -> None:
+        """Write all that has gathered so far."""
+        await self.store.flush()
+        for step in self._when_written:
+            await step()
+        await self.store.append(AuditEvent, self._entries)
+        self._entries, self._when_written = [], []
+        await self.outbox.flush(self.sql)
+
+
+def outcome_at(place: Place, **values: Any) -> Outcome:
+    return Outcome(place.organization.id, place.project_id, **values)
+
+
+def described(grant: Grant | None) -> dict[str, object] | None:
+    """A role as an audit entry's `before` or `after`."""
+    return {"role": grant.role.key, "expiresAt": grant.expires_at} if grant else None

@@ -1,0 +1,78 @@
+"""Someone goes from an organization, as a member or as a guest, and takes nothing along."""
+
+from collections.abc import Collection, Iterable
+from uuid import UUID
+
+from app.actions.change import Change
+from app.actions.closing import close_invite, close_request
+from app.actions.ledger import Place
+from app.actions.roles import drop_role, put_role
+from app.db.tables import User
+from app.domain.access import Grant
+from app.domain.errors import ErrorCode, Refusal
+from app.domain.events import Action, Notice
+from app.domain.granting import anchors_organization
+from app.domain.statuses import AccessRequestStatus, InviteStatus
+
+
+async def load_heirs(change: Change, places: Collection[Place], leaving: Iterable[UUID]) -> None:
+    """Load the organizations' owners, who would also take over these people's projects."""
+    ledger = change.ledger
+    holders = [each for place in places for each in await ledger.load_top_role_holders(place)]
+    if any(row.is_sole_owner for each in leaving for row in ledger.direct_roles[each].values()):
+        await ledger.load_affairs(places, holders)
+
+
+def check_not_last_owner(change: Change, organization: Place, user_id: UUID) -> None:
+    is_owner = anchors_organization(change.ledger.access(organization, user_id))
+    if is_owner and _heir(change, organization, user_id) is None:
+        role = organization.ladder.top.name.lower()
+        message = f"{organization.name} must keep one {role} whose role doesn't expire."
+        raise Refusal(ErrorCode.LAST_OWNER, message)
+
+
+def is_guest(change: Change, organization: Place, user_id: UUID) -> bool:
+    return any(map(organization.holds, change.ledger.direct_roles[user_id].values()))
+
+
+def depart(change: Change, organization: Place, user: User, action: Action) -> None:
+    ledger = change.ledger
+    drop_role(change, organization, user, action)
+    for row in list(filter(organization.holds, ledger.direct_roles[user.id].values())):
+        project = ledger.place_of(row)
+        drop_role(change, project, user, action)
+        if row.is_sole_owner:
+            _pass_on(change, project, user.id)
+    for invite in list(filter(organization.holds, ledger.invites_to[user.email_key].values())):
+        close_invite(change, invite, InviteStatus.CANCELLED)
+    for request in filter(organization.holds, ledger.requests[user.id].values()):
+        if request.status == AccessRequestStatus.PENDING:
+            close_request(change, request, AccessRequestStatus.CLOSED)
+
+
+def _pass_on(change: Change, project: Place, former_id: UUID) -> None:
+    heir_id = _heir(change, project.whole_organization, former_id)
+    assert heir_id, "an organization always keeps an owner"
+    owner = project.ladder.top
+    put_role(
+        change, project, change.ledger.users[heir_id], Grant(owner), Action.OWNERSHIP_TRANSFERRED
+    )
+    change.tell([heir_id], Notice.OWNERSHIP_RECEIVED, project, role=owner.name.lower())
+    change.tell_members(
+        Notice.OWNER_CHANGED,
+        project,
+        lambda member: not member.is_sole_owner,
+        role=owner.name.lower(),
+    )
+
+
+def _heir(change: Change, organization: Place, leaving_id: UUID) -> UUID | None:
+    """The longest-standing holder of the top role, among those whose role doesn't expire."""
+    ledger = change.ledger
+    anchors = [
+        (row.role_since, row.user_id)
+        for row in ledger.members[organization.id].values()
+        if row.user_id != leaving_id
+        and anchors_organization(ledger.access(organization, row.user_id))
+    ]
+    return min(anchors)[1] if anchors else None

@@ -1,0 +1,111 @@
+"""What the host adds with a service key: its own audit entries and notifications."""
+
+import json
+from collections.abc import Sequence
+from urllib.parse import urlsplit
+from uuid import UUID
+
+from app.actions.batch import Batch, BatchOptions
+from app.actions.change import Change, outcome_at
+from app.actions.ledger import Place
+from app.actions.locking import lock_place
+from app.domain.callers import Scope, require_scope
+from app.domain.errors import invalid, not_found
+from app.domain.events import parse_host_name
+from app.domain.ids import Kind, PlaceId
+from app.domain.outcomes import Outcome, RowOutcome
+from app.domain.text import optional_prose, storable
+
+MAX_DETAILS_LENGTH = 8000
+MAX_DETAILS_DEPTH = 10
+
+
+async def append_audit_event(
+    change: Change,
+    project_id: PlaceId,
+    action: str,
+    actor_id: str | None,
+    subject_id: str | None,
+    details: object,
+) -> Outcome:
+    require_scope(change.caller, Scope.EVENTS)
+    action, checked = parse_host_name(action, "action"), _checked_details(details)
+    actor = Kind.USER.parse(actor_id, "actorId") if actor_id is not None else None
+    subject = Kind.USER.parse(subject_id, "subjectId") if subject_id is not None else None
+    named = [each for each in (actor, subject) if each]
+    project = await _lock_with(change, project_id, named)
+    for user_id in named:
+        _require_sight(change, project, user_id)
+    entry = change.record(action, project, subject_id=subject)
+    entry.update(actor_id=actor, details=checked)
+    return outcome_at(project, item_id=entry["id"])
+
+
+async def notify(
+    change: Change,
+    project_id: PlaceId,
+    user_ids: Sequence[str],
+    options: BatchOptions,
+    *,
+    kind: str,
+    text: str,
+    url: str | None,
+) -> Outcome:
+    require_scope(change.caller, Scope.EVENTS)
+    kind, words = parse_host_name(kind, "kind"), optional_prose(text, "text")
+    if words is None:
+        raise invalid("The text can't be empty.", "text")
+    details = {"text": words} | ({"url": _checked_url(url)} if url is not None else {})
+    batch = Batch(change, options, "userIds", user_ids, Kind.USER.parse)
+    project = await _lock_with(change, project_id, batch.targets)
+
+    def tell(_: str, user_id: UUID) -> RowOutcome:
+        _require_sight(change, project, user_id)
+        change.tell([user_id], kind, project, **details)
+        return RowOutcome()
+
+    return outcome_at(project, rows=batch.run(tell))
+
+
+async def _lock_with(change: Change, project_id: PlaceId, user_ids: list[UUID]) -> Place:
+    project = await lock_place(change, project_id)
+    await change.ledger.load_users(user_ids)
+    await change.ledger.load_roles([project], user_ids)
+    return project
+
+
+def _require_sight(change: Change, project: Place, user_id: UUID) -> None:
+    if user_id not in change.ledger.users or change.ledger.access(project, user_id).role is None:
+        raise not_found("person who can see this project")
+
+
+def _checked_url(url: str) -> str:
+    try:
+        parts = urlsplit(storable(url, "url"))
+        if parts.scheme in ("http", "https") and parts.hostname and url.isprintable():
+            return url
+    except ValueError:
+        pass
+    raise invalid("The url must start with http:// or https://.", "url")
+
+
+def _checked_details(details: object) -> object:
+    if details is None:
+        return {}
+    if not isinstance(details, dict):
+        raise invalid("The details must be a JSON object.", "details")
+    _check_value(details, MAX_DETAILS_DEPTH)
+    storable(json.dumps(details, ensure_ascii=False), "details", MAX_DETAILS_LENGTH)
+    return details
+
+
+def _check_value(value: object, depth: int) -> None:
+    if depth < 0:
+        raise invalid(f"The details may nest {MAX_DETAILS_DEPTH} levels at most.", "details")
+    if isinstance(value, str):
+        storable(value, "details", MAX_DETAILS_LENGTH)
+    elif isinstance(value, int | float) and not -(2**63) <= value < 2**63:
+        raise invalid("A number in the details is too large.", "details")
+    elif isinstance(value, dict | list):
+        for each in [*value, *value.values()] if isinstance(value, dict) else value:
+            _check_value(each, depth - 1)

@@ -1,0 +1,86 @@
+"""What the senders of invites do with them: resend and cancel."""
+
+from collections.abc import Callable, Sequence
+from uuid import UUID
+
+from app.actions.batch import Batch, BatchOptions
+from app.actions.change import Change
+from app.actions.closing import close_invite, offered_grant, record_invite
+from app.actions.inviting import check_newcomer, refuse_second_invite, send_invite
+from app.actions.ledger import Place
+from app.actions.locking import lock_items
+from app.actions.roles import check_seat
+from app.db.tables import Invite
+from app.domain import granting
+from app.domain.errors import ErrorCode, Refusal, already_resolved, not_found
+from app.domain.events import Action
+from app.domain.ids import Kind
+from app.domain.outcomes import Outcome, RowOutcome, RowStatus
+from app.domain.statuses import OPEN, InviteStatus
+
+
+async def resend(change: Change, invite_ids: Sequence[str], options: BatchOptions) -> Outcome:
+    return await _run(change, invite_ids, options, _resend)
+
+
+async def cancel(change: Change, invite_ids: Sequence[str], options: BatchOptions) -> Outcome:
+    return await _run(change, invite_ids, options, _cancel)
+
+
+async def _run(
+    change: Change,
+    invite_ids: Sequence[str],
+    options: BatchOptions,
+    apply: Callable[[Change, Place, Invite], RowStatus],
+) -> Outcome:
+    batch = Batch(change, options, "inviteIds", invite_ids, Kind.INVITE.parse)
+    ledger = change.ledger
+    loaded = await lock_items(change, Invite, "id = ANY(:ids)", ids=batch.targets)
+    invites = {invite.id: ledger.add_invite(invite) for invite in loaded}
+    places = [ledger.place_of(invite) for invite in loaded]
+    await ledger.load_roles(places, [change.actor_id])
+    await ledger.load_affairs(places, [], [each.email_key for each in loaded if each.email_key])
+
+    def apply_row(_: str, invite_id: UUID) -> RowOutcome:
+        invite = invites.get(invite_id)
+        if invite is None:
+            raise not_found("invite")
+        place = ledger.place_of(invite)
+        actor = change.actor_access(place)
+        if not actor.allows(granting.invite_permission(actor)):
+            raise not_found("invite")
+        return RowOutcome(apply(change, place, invite), item_id=invite.id)
+
+    return Outcome(rows=batch.run(apply_row))
+
+
+def _resend(change: Change, place: Place, invite: Invite) -> RowStatus:
+    ledger = change.ledger
+    if invite.status not in OPEN or invite.email_key is None:
+        raise already_resolved("invite", invite.status)
+    grant = offered_grant(place, invite)
+    if grant.expires_at and grant.expires_at <= change.now:
+        raise Refusal(ErrorCode.EXPIRED, "The membership on offer has ended. Send a new invite.")
+    user = ledger.users_by_address.get(invite.email_key)
+    user_id = user.id if user else None
+    target = ledger.access(place, user_id)
+    check_newcomer(change.actor_access(place), target, grant, to_self=user_id == change.actor_id)
+    if invite.status == InviteStatus.EXPIRED:
+        refuse_second_invite(change, place, invite.email_key)
+        check_seat(change, place, user)
+
+    ledger.unlist_invite(invite)
+    invite.generation += 1
+    send_invite(change, place, invite)
+    record_invite(change, Action.INVITE_RESENT, invite)
+    return RowStatus.APPLIED
+
+
+def _cancel(change: Change, place: Place, invite: Invite) -> RowStatus:
+    if invite.status == InviteStatus.CANCELLED:
+        return RowStatus.UNCHANGED
+    if invite.status not in OPEN:
+        raise already_resolved("invite", invite.status)
+    granting.check_cancel(change.actor_access(place), place.ladder[invite.role])
+    close_invite(change, invite, InviteStatus.CANCELLED)
+    return RowStatus.APPLIED

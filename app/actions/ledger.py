@@ -1,0 +1,232 @@
+"""The rows that an action works on, held in memory while their organizations are locked.
+
+A batch loads what its rows concern once, and then judges each row on what the rows before it left.
+Whoever was not loaded has no access here, so a forgotten load refuses rather than allows.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from uuid import UUID
+
+from app.access.resolver import resolve_organization, resolve_project
+from app.db.store import Store
+from app.db.tables import (
+    AccessRequest,
+    Invite,
+    Membership,
+    Organization,
+    OrganizationMembership,
+    Project,
+    ProjectMembership,
+    ProjectOffer,
+    User,
+)
+from app.domain.access import Access
+from app.domain.role_model import Ladder, RoleModel, RoleModels
+from app.domain.seats import seat_limit
+from app.domain.statuses import InviteStatus
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """An organization, or one of its projects."""
+
+    model: RoleModel
+    organization: Organization
+    project: Project | None = None
+
+    @property
+    def id(self) -> UUID:
+        return (self.project or self.organization).id
+
+    @property
+    def name(self) -> str:
+        return (self.project or self.organization).name
+
+    @property
+    def project_id(self) -> UUID | None:
+        return self.project.id if self.project else None
+
+    @property
+    def ladder(self) -> Ladder:
+        return self.model.project_roles if self.project else self.model.organization_roles
+
+    @property
+    def whole_organization(self) -> "Place":
+        return Place(self.model, self.organization)
+
+    def holds(self, row: Invite | AccessRequest | ProjectOffer | ProjectMembership) -> bool:
+        in_organization = row.organization_id == self.organization.id
+        return in_organization and self.project_id in (None, row.project_id)
+
+
+class Ledger:
+    def __init__(self, store: Store, models: RoleModels) -> None:
+        self._store = store
+        self._models = models
+        self.organizations: dict[UUID, Organization] = {}
+        self.projects: dict[UUID, Project] = {}
+        self.users: dict[UUID, User] = {}
+        self.users_by_address: dict[str, User] = {}
+        self.members = defaultdict[UUID, dict[UUID, Membership]](dict)  # by place, then by user
+        self.direct_roles = defaultdict[UUID, dict[UUID, ProjectMembership]](dict)  # the reverse
+        self.invites: dict[UUID, Invite] = {}
+        self.pending_invites = defaultdict[UUID, dict[str | None, Invite]](
+            dict
+        )  # by place, address
+        self.invites_to = defaultdict[str | None, dict[UUID, Invite]](dict)
+        self.invites_from = defaultdict[UUID, dict[UUID, Invite]](dict)
+        self.requests = defaultdict[UUID, dict[UUID, AccessRequest]](dict)  # by requester
+        self.offers = defaultdict[UUID, dict[UUID, ProjectOffer]](dict)  # by sender
+
+    def place(self, organization_id: UUID, project_id: UUID | None = None) -> Place:
+        organization = self.organizations[organization_id]
+        project = self.projects[project_id] if project_id else None
+        return Place(self._models[organization.role_model], organization, project)
+
+    def place_of(self, row: Invite | AccessRequest | ProjectOffer | ProjectMembership) -> Place:
+        return self.place(row.organization_id, row.project_id)
+
+    def access(self, place: Place, user_id: UUID | None) -> Access:
+        def facts(place_id: UUID) -> tuple[str | None, datetime | None]:
+            row = self.members[place_id].get(user_id) if user_id else None
+            return (row.role, row.expires_at) if row else (None, None)
+
+        in_organization = facts(place.organization.id)
+        if place.project is None:
+            return resolve_organization(place.model, *in_organization)
+        visibility = place.project.visibility
+        return resolve_project(place.model, visibility, *in_organization, *facts(place.id))
+
+    def add_user(self, user: User) -> User:
+        user = self.users.setdefault(user.id, user)
+        if user.email_key:
+            self.users_by_address[user.email_key] = user
+        return user
+
+    def add_membership(self, row: Membership) -> None:
+        if isinstance(row, ProjectMembership):
+            self.members[row.project_id].setdefault(row.user_id, row)
+            self.direct_roles[row.user_id].setdefault(row.project_id, row)
+        else:
+            self.members[row.organization_id].setdefault(row.user_id, row)
+
+    def remove_membership(self, place: Place, user_id: UUID) -> None:
+        self.direct_roles[user_id].pop(place.id, None)
+        if row := self.members[place.id].pop(user_id, None):
+            self._store.delete(row)
+
+    def add_invite(self, invite: Invite) -> Invite:
+        invite = self.invites.setdefault(invite.id, invite)
+        if invite.status == InviteStatus.PENDING:
+            place_id = invite.project_id or invite.organization_id
+            self.pending_invites[place_id][invite.email_key] = invite
+            self.invites_to[invite.email_key][invite.id] = invite
+            self.invites_from[invite.sender_id][invite.id] = invite
+        return invite
+
+    def unlist_invite(self, invite: Invite) -> None:
+        if self.invites_to[invite.email_key].pop(invite.id, None):
+            del self.pending_invites[invite.project_id or invite.organization_id][invite.email_key]
+            del self.invites_from[invite.sender_id][invite.id]
+
+    def add_request(self, request: AccessRequest) -> AccessRequest:
+        return self.requests[request.user_id].setdefault(request.id, request)
+
+    def add_offer(self, offer: ProjectOffer) -> ProjectOffer:
+        return self.offers[offer.sender_id].setdefault(offer.id, offer)
+
+    async def load_projects(self, ids: Iterable[UUID | None]) -> None:
+        if missing := {each for each in ids if each and each not in self.projects}:
+            for project in await self._store.load(Project, "id = ANY(:ids)", ids=missing):
+                self.projects[project.id] = project
+
+    async def load_users(
+        self, ids: Iterable[UUID], addresses: Iterable[str] = (), *, to_change: bool = False
+    ) -> list[User]:
+        # The lock keeps them from being renamed or deleted before their memberships are written.
+        lock = "FOR UPDATE" if to_change else "FOR KEY SHARE"
+        users = await self._store.load(
+            User,
+            f"(id = ANY(:ids) OR email_key = ANY(:keys)) AND deleted_at IS NULL {lock}",
+            ids=set(ids),
+            keys=set(addresses),
+        )
+        return [self.add_user(user) for user in users]
+
+    async def load_roles(self, places: Collection[Place], user_ids: Iterable[UUID]) -> None:
+        """Enough to say what these people may do in exactly these places."""
+        scope = {**_scope(places), "users": set(user_ids)}
+        await self._load_memberships(OrganizationMembership, _IN_ORGANIZATIONS, scope)
+        if scope["projects"]:
+            await self._load_memberships(ProjectMembership, "project_id = ANY(:projects)", scope)
+
+    async def load_affairs(
+        self, places: Collection[Place], user_ids: Iterable[UUID], addresses: Iterable[str] = ()
+    ) -> None:
+        """All that can follow from changing these people's roles in these places."""
+        addresses = set(addresses)
+        users = await self.load_users(user_ids, addresses)
+        scope = {
+            **_scope(places),
+            "users": {user.id for user in users},
+            "keys": addresses | {user.email_key for user in users if user.email_key},
+            "limited": [
+                p.id for p in places if seat_limit(p.model, p.organization.plan) and p.project
+            ],
+        }
+        await self._load_memberships(OrganizationMembership, _IN_ORGANIZATIONS, scope)
+        seated = f"{_IN_ORGANIZATIONS} AND project_id = ANY(:limited)"
+        roles = await self._store.load(
+            ProjectMembership, f"user_id = ANY(:users) AND {_WITHIN} OR {seated}", **scope
+        )
+        to_or_from = f"(email_key = ANY(:keys) OR sender_id = ANY(:users)) AND {_WITHIN}"
+        invites = await self._store.load(
+            Invite, f"{_PENDING} AND ({to_or_from} OR {seated})", **scope
+        )
+        requests = await self._store.load(
+            AccessRequest, f"{_PENDING} AND user_id = ANY(:users) AND {_WITHIN}", **scope
+        )
+        offers = await self._store.load(
+            ProjectOffer, f"{_PENDING} AND sender_id = ANY(:users) AND {_WITHIN}", **scope
+        )
+        for role in roles:
+            self.add_membership(role)
+        await self.load_projects(
+            [role.project_id for role in roles]
+            + [self.add_invite(invite).project_id for invite in invites]
+            + [self.add_request(request).project_id for request in requests]
+            + [self.add_offer(offer).project_id for offer in offers]
+        )
+
+    async def load_top_role_holders(self, place: Place) -> list[UUID]:
+        holders = await self._store.load(
+            OrganizationMembership,
+            "organization_id = :id AND role = :role",
+            id=place.organization.id,
+            role=place.model.organization_roles.top.key,
+        )
+        for holder in holders:
+            self.add_membership(holder)
+        return [holder.user_id for holder in holders]
+
+    async def _load_memberships(
+        self, table: type[Membership], where: str, scope: dict[str, object]
+    ) -> None:
+        for row in await self._store.load(table, f"user_id = ANY(:users) AND {where}", **scope):
+            self.add_membership(row)
+
+
+_PENDING = "status = 'PENDING'"
+_IN_ORGANIZATIONS = "organization_id = ANY(:organizations)"
+_WITHIN = f"{_IN_ORGANIZATIONS} AND (organization_id = ANY(:whole) OR project_id = ANY(:projects))"
+
+
+def _scope(places: Collection[Place]) -> dict[str, object]:
+    return {
+        "organizations": {place.organization.id for place in places},
+        "whole": {place.id for place in places if place.project is None},
+        "projects": {place.id for place in places if place.project},
+    }

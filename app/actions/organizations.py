@@ -1,0 +1,94 @@
+"""Creating, renaming and deleting organizations, and setting their plan."""
+
+from app.actions.change import Change, outcome_at
+from app.actions.ledger import Place
+from app.actions.locking import enter, lock_place
+from app.actions.people import user_with_address
+from app.actions.roles import put_role
+from app.db.tables import Organization, User
+from app.domain.access import Grant
+from app.domain.addresses import parse_address
+from app.domain.callers import Caller, Scope, Service, require_person, require_scope
+from app.domain.changes import KEEP, Keep
+from app.domain.errors import ErrorCode, Refusal, invalid
+from app.domain.events import Action
+from app.domain.ids import PlaceId
+from app.domain.outcomes import Outcome
+from app.domain.permissions import OrganizationPermission
+from app.domain.role_model import RoleModel
+from app.domain.seats import parse_plan
+from app.domain.text import required_line, sort_name
+from app.settings import Settings
+
+
+def check_may_create(caller: Caller, settings: Settings) -> None:
+    if isinstance(caller, Service) or (caller and settings.organization_creators == "service-key"):
+        require_scope(caller, Scope.SESSIONS)
+    else:
+        require_person(caller)
+
+
+async def create(change: Change, name: str, model_key: str | None, email: str | None) -> Outcome:
+    check_may_create(change.caller, change.settings)
+    name, model = required_line(name, "name"), _offered_model(change, model_key)
+    owner = await _first_owner(change, email)
+    organization = Organization(
+        name=name,
+        sort_name=sort_name(name),
+        role_model=model.key,
+        plan=model.plans.initial,
+        created_at=change.now,
+    )
+    change.ledger.organizations[organization.id] = change.store.save(organization)
+    place = Place(model, organization)
+    change.record(Action.ORGANIZATION_CREATED, place, after={"name": name, "roleModel": model.key})
+    put_role(change, place, owner, Grant(place.ladder.top), Action.MEMBER_JOINED)
+    return outcome_at(place)
+
+
+async def update(change: Change, place_id: PlaceId, name: str | Keep | None) -> Outcome:
+    place = await enter(change, place_id, OrganizationPermission.EDIT)
+    organization = place.organization
+    name = organization.name if name is KEEP else required_line(name, "name")
+    if name != organization.name:
+        before = {"name": organization.name}
+        organization.name, organization.sort_name = name, sort_name(name)
+        change.store.save(organization)
+        change.record(Action.ORGANIZATION_UPDATED, place, before=before, after={"name": name})
+    return outcome_at(place)
+
+
+async def delete(change: Change, place_id: PlaceId) -> Outcome:
+    place = await enter(change, place_id, OrganizationPermission.DELETE)
+    change.record(Action.ORGANIZATION_DELETED, place, before={"name": place.name})
+    await change.store.flush()
+    change.store.delete(place.organization)
+    return outcome_at(place)
+
+
+async def set_plan(change: Change, place_id: PlaceId, name: str) -> Outcome:
+    require_scope(change.caller, Scope.PLANS)
+    place = await lock_place(change, place_id)
+    organization, plan = place.organization, parse_plan(place.model, name)
+    if plan != organization.plan:
+        before, organization.plan = organization.plan, plan
+        change.store.save(organization)
+        change.record(Action.PLAN_CHANGED, place, before={"plan": before}, after={"plan": plan})
+    return outcome_at(place, value=plan)
+
+
+def _offered_model(change: Change, key: str | None) -> RoleModel:
+    offered = {model.key: model for model in change.models.offered}
+    if key is not None and key not in offered:
+        raise invalid(f"The role models on offer are {', '.join(offered)}.", "roleModel")
+    return change.models.default if key is None else offered[key]
+
+
+async def _first_owner(change: Change, email: str | None) -> User:
+    if not isinstance(change.caller, Service):
+        if email is not None:
+            raise Refusal(ErrorCode.FORBIDDEN, "Only a service key may name another first owner.")
+        return await change.load_actor()
+    if email is None:
+        raise invalid("A service key must name the first owner.", "ownerEmail")
+    return await user_with_address(change, parse_address(email, "ownerEmail"))

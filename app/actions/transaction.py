@@ -1,0 +1,69 @@
+"""Runs an action in a transaction of its own, and again if it lost a race."""
+
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+import asyncpg
+
+from app.actions.change import Change
+from app.db.connection import Transaction
+from app.domain.callers import Caller
+from app.domain.errors import ErrorCode, Refusal
+from app.domain.outcomes import Outcome, UserError
+from app.services import Services
+
+Work = Callable[[Change], Awaitable[Outcome]]
+
+_ATTEMPTS = 5
+
+
+class Overtaken(Exception):
+    """What was read before taking a lock changed while waiting for it."""
+
+
+class _Undo(Exception):
+    pass
+
+
+# Two first sign-ins of one address, say: on the next attempt the loser sees the winner's row.
+_LOST_RACE = (
+    Overtaken,
+    asyncpg.DeadlockDetectedError,
+    asyncpg.UniqueViolationError,
+    asyncpg.ForeignKeyViolationError,
+)
+
+
+async def transact(services: Services, caller: Caller, work: Work) -> Outcome:
+    """A refusal undoes the work. It is raised, unless the user can put it right."""
+    for _ in range(_ATTEMPTS - 1):
+        with suppress(*_LOST_RACE):
+            return await _attempt(services, caller, work)
+    try:
+        return await _attempt(services, caller, work)
+    except (Overtaken, asyncpg.DeadlockDetectedError) as error:
+        raise Refusal(ErrorCode.UNAVAILABLE, "Too many changes at once. Try again.") from error
+
+
+async def _attempt(services: Services, caller: Caller, work: Work) -> Outcome:
+    with suppress(_Undo):
+        async with services.db.transaction() as sql:
+            outcome, is_written = await _run(services, sql, caller, work)
+            if not is_written:
+                raise _Undo
+    return outcome
+
+
+async def _run(
+    services: Services, sql: Transaction, caller: Caller, work: Work
+) -> tuple[Outcome, bool]:
+    change = Change(services, sql, caller, await sql.fetchval("SELECT now()"))
+    try:
+        outcome = await work(change)
+    except Refusal as refusal:
+        if not refusal.is_user_error:
+            raise
+        return Outcome(errors=[UserError.of(refusal)]), False
+    if not change.is_discarded:
+        await change.write()
+    return outcome, not change.is_discarded

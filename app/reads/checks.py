@@ -1,0 +1,76 @@
+"""May this person do this here? Each check has its own answer or its own error."""
+
+from collections.abc import Sequence
+from typing import Protocol
+from uuid import UUID
+
+from app.access.facts import Answer, Question
+from app.domain.access import Access
+from app.domain.callers import Scope, Service, has_scope
+from app.domain.errors import ErrorCode, Refusal, invalid, not_found, too_large
+from app.domain.ids import Kind, PlaceId
+from app.reads.places import answers
+from app.reads.reader import Reader
+
+
+class Check(Protocol):
+    @property
+    def resource_id(self) -> str: ...
+    @property
+    def permission(self) -> str: ...
+    @property
+    def user_id(self) -> str | None: ...
+
+
+async def run_checks(reader: Reader, checks: Sequence[Check]) -> list[Access | Refusal]:
+    require_few_enough(reader, len(checks))
+    questions = [_question(reader, check) for check in checks]
+    distinct = list({each for each in questions if isinstance(each, Question)})
+    found = await answers(reader, distinct) if distinct else {}
+    sees_all = isinstance(reader.caller, Service)
+    return [
+        question
+        if isinstance(question, Refusal)
+        else _access(question, found.get(question), check.permission, sees_all=sees_all)
+        for check, question in zip(checks, questions, strict=True)
+    ]
+
+
+def require_few_enough(reader: Reader, count: int) -> None:
+    limit = reader.services.settings.max_checks
+    if count > limit:
+        raise too_large("many checks", limit, "max_checks")
+
+
+def whom_to_check(reader: Reader, user_id: str | None) -> UUID | None:
+    if user_id is None:
+        return reader.user_id
+    parsed = Kind.USER.parse(user_id, "userId")
+    if parsed != reader.user_id and not has_scope(reader.caller, Scope.CHECK):
+        raise Refusal(ErrorCode.FORBIDDEN, "Only a service key may ask about others.", "userId")
+    return parsed
+
+
+def _question(reader: Reader, check: Check) -> Question | Refusal:
+    try:
+        if check.permission not in reader.models.permissions:
+            raise _unknown(check.permission)
+        place = PlaceId.either(check.resource_id, "resourceId")
+        return Question(place, whom_to_check(reader, check.user_id))
+    except Refusal as refusal:
+        return refusal
+
+
+def _access(
+    question: Question, answer: Answer | None, permission: str, *, sees_all: bool
+) -> Access | Refusal:
+    if answer is None or not (answer.access.role or sees_all):
+        return not_found(question.place.noun, "resourceId")
+    access = answer.access
+    if permission not in access.ladder.permissions:
+        return _unknown(permission, f" on this {question.place.noun}")
+    return access
+
+
+def _unknown(permission: str, where: str = "") -> Refusal:
+    return invalid(f"There is no permission {permission[:100]!r}{where}.", "permission")

@@ -1,0 +1,71 @@
+"""The audit log and the inbox."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from uuid import UUID
+
+from app.db.connection import Row
+from app.domain.permissions import OrganizationPermission, ProjectPermission
+from app.reads.pages import Listing, newest_first, on_parent_project
+from app.reads.places import access_in, place_columns, place_joins
+from app.reads.reader import Reader
+
+_EVENTS = f"SELECT {place_columns('audit_events')} FROM audit_events {place_joins('audit_events')}"
+_NOTIFICATIONS = """SELECT notifications.*, actor.name AS actor_name
+    FROM notifications LEFT JOIN users actor ON actor.id = notifications.actor_id"""
+_OWN = "notifications.user_id = :user_id AND notifications.in_app"
+
+_FILTERS = {
+    "action": "audit_events.action = :action",
+    "actor_id": "audit_events.actor_id = :actor_id",
+    "subject_id": "audit_events.subject_id = :subject_id",
+    "since": "audit_events.created_at >= :since",
+    "until": "audit_events.created_at < :until",
+}
+
+
+@dataclass(frozen=True)
+class AuditFilter:
+    action: str | None
+    actor_id: UUID | None
+    subject_id: UUID | None
+    since: datetime | None
+    until: datetime | None
+
+
+def audit_log(wanted: AuditFilter, *, of_project: bool) -> Listing:
+    """A project's log starts anew in each organization that it moves to."""
+    given = {name: value for name, value in vars(wanted).items() if value is not None}
+    place = (
+        on_parent_project("audit_events")
+        if of_project
+        else "audit_events.organization_id = parent.id"
+    )
+    where = " AND ".join([place, *(_FILTERS[name] for name in given)])
+    parent = "projects" if of_project else "organizations"
+    return newest_first("audit", parent, "audit_events", _EVENTS, where).given(**given)
+
+
+async def audit_events(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
+    def is_visible(row: Row) -> bool:
+        access = access_in(reader, row)
+        in_whole_log = access.organization_allows(OrganizationPermission.VIEW_AUDIT)
+        return in_whole_log or access.allows(ProjectPermission.MANAGE_MEMBERS)
+
+    rows = await reader.fetch_by_id(f"{_EVENTS} WHERE audit_events.id = ANY(:ids)", ids)
+    return {key: row for key, row in rows.items() if is_visible(row)}
+
+
+def inbox(*, unread_only: bool) -> Listing:
+    where = f"{_OWN} AND notifications.read_at IS NULL" if unread_only else _OWN
+    return newest_first("notifications", "users", "notifications", _NOTIFICATIONS, where)
+
+
+async def notifications(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
+    sql = f"{_NOTIFICATIONS} WHERE notifications.id = ANY(:ids) AND {_OWN}"
+    return await reader.fetch_by_id(sql, ids)
+
+
+async def preferences(reader: Reader) -> dict[str, Row]:
+    sql = "SELECT * FROM notification_preferences WHERE user_id = :user_id ORDER BY kind"
+    return {row["kind"]: row for row in await reader.fetch(sql)}

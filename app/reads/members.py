@@ -1,0 +1,169 @@
+"""The people in an organization or on a project. Callers have checked the permission to list."""
+
+from functools import cache
+from uuid import UUID
+
+from app.access import facts
+from app.access.facts import join_memberships, join_organization_membership, live
+from app.access.reach import guests_of, member_parameters, people_on_project, project_parameters
+from app.db.connection import Row
+from app.domain.access import Access, sees_every_address, sees_typed_addresses
+from app.reads.pages import Listing, after_name, by_name
+from app.reads.reader import Reader
+from app.reads.search import person_matches, search_values
+
+Pair = tuple[UUID, UUID]  # a place and a user
+
+PERSON = "u.id, u.name, u.job_title, CASE WHEN u.email_key IS NOT NULL THEN u.email END AS email"
+
+_AFTER, _BY_NAME = after_name("m", "user_id"), by_name("m", "user_id")
+_SEES_ADDRESS = ":sees_every_address OR m.user_id = :user_id"
+_PAIRS = "unnest(:places::uuid[], :users::uuid[]) asked(place_id, user_id)"
+_ORGANIZATION_MEMBER = f"om.user_id, om.sort_name, om.added_at, {facts.ORGANIZATION_FACTS}"
+
+
+def _with_people(people: str) -> str:
+    """The first page of `people`, joined to the users only once it has been cut to size."""
+    return f"""SELECT m.*, {PERSON} FROM (SELECT * FROM ({people}) m {_BY_NAME}) m
+        CROSS JOIN LATERAL (SELECT * FROM users WHERE id = m.user_id LIMIT 1) u
+        ORDER BY m.sort_name, m.user_id"""
+
+
+def _search(viewer: Access, search: str | None) -> dict[str, str | bool | None]:
+    terms = search_values(search)
+    sight = {
+        "sees_every_address": sees_every_address(viewer),
+        "sees_typed_addresses": sees_typed_addresses(viewer),
+    }
+    return {**terms, **sight} if terms else {}
+
+
+def of_project(viewer: Access, search: str | None = None, role: str | None = None) -> Listing:
+    terms = _search(viewer, search)
+    key = None if role is None else viewer.ladder.parse(role).key
+    return _of_project(searching=bool(terms)).given(**terms, **member_parameters(viewer.model, key))
+
+
+@cache
+def _of_project(*, searching: bool) -> Listing:
+    sees_address = f"{_SEES_ADDRESS} OR :sees_typed_addresses AND m.address_typed"
+    where = person_matches("m", sees_address) if searching else "TRUE"
+    return Listing(
+        "project-members",
+        "projects",
+        _with_people(people_on_project("parent", f"{where} AND {_AFTER}", _BY_NAME)),
+        f"SELECT count(*) FROM ({people_on_project('parent', where)}) m",
+        by_name=True,
+    )
+
+
+def of_organization(viewer: Access, search: str | None = None, role: str | None = None) -> Listing:
+    terms = _search(viewer, search)
+    roles = viewer.ladder if role is None else [viewer.ladder.parse(role)]
+    return _of_organization(searching=bool(terms)).given(**terms, roles=tuple(r.key for r in roles))
+
+
+@cache
+def _of_organization(*, searching: bool) -> Listing:
+    def people(where: str, tail: str = "") -> str:
+        return f"""SELECT page.* FROM unnest(:roles::text[]) listed(role) CROSS JOIN LATERAL (
+            SELECT * FROM (
+                SELECT {_ORGANIZATION_MEMBER} FROM organization_memberships om
+                WHERE om.organization_id = parent.id AND om.role = listed.role AND {live("om")}
+            ) m WHERE {where} {tail}) page"""
+
+    where = person_matches("m", _SEES_ADDRESS) if searching else "TRUE"
+    return Listing(
+        "organization-members",
+        "organizations",
+        _with_people(people(f"{where} AND {_AFTER}", _BY_NAME)),
+        f"SELECT count(*) FROM ({people(where)}) m",
+        by_name=True,
+    )
+
+
+def guests(reader: Reader) -> Listing:
+    return Listing(
+        "guests",
+        "organizations",
+        _with_people(f"SELECT * FROM ({guests_of('parent')}) m WHERE {_AFTER}"),
+        f"SELECT count(*) FROM ({guests_of('parent')}) m",
+        by_name=True,
+    ).given(**project_parameters(reader.models))
+
+
+def candidates(reader: Reader, viewer: Access, search: str) -> Listing:
+    """Members and guests of the organization with no role of their own on the project."""
+    terms = _search(viewer, search)
+    whole_address = "m.user_id = (SELECT id FROM users WHERE email_key = :address)"
+    where = f"({person_matches('m', _SEES_ADDRESS)} OR {whole_address})" if terms else "TRUE"
+    people = f"""SELECT m.* FROM organizations o, LATERAL (
+            SELECT om.user_id, om.sort_name FROM organization_memberships om
+            WHERE om.organization_id = o.id AND {live("om")} UNION ALL {guests_of("o")}
+        ) m WHERE o.id = parent.organization_id AND {where} AND NOT EXISTS (
+            SELECT FROM project_memberships pm
+            WHERE pm.user_id = m.user_id AND pm.project_id = parent.id AND {live("pm")})"""
+    count = f"SELECT count(*) FROM ({people}) m"
+    listing = Listing("candidates", "projects", _with_people(people), count, by_name=True)
+    return listing.given(**terms, **project_parameters(reader.models))
+
+
+async def on_projects(reader: Reader, pairs: list[Pair]) -> dict[Pair, Row]:
+    """Any user's facts on a project, member or not."""
+    return await _by_pair(
+        reader,
+        pairs,
+        f"""SELECT asked.*, {PERSON}, {facts.PROJECT_FACTS}, pm.address_typed,
+            coalesce(pm.added_at, om.added_at) AS added_at
+        FROM {_PAIRS} JOIN users u ON u.id = asked.user_id
+        JOIN projects p ON p.id = asked.place_id JOIN organizations o ON o.id = p.organization_id
+        {join_memberships("u.id")}""",
+    )
+
+
+async def in_organizations(reader: Reader, pairs: list[Pair]) -> dict[Pair, Row]:
+    return await _by_pair(
+        reader,
+        pairs,
+        f"""SELECT asked.place_id, {PERSON}, {_ORGANIZATION_MEMBER}
+        FROM {_PAIRS} JOIN users u ON u.id = asked.user_id
+        {join_organization_membership("u.id", "asked.place_id")} WHERE om.role IS NOT NULL""",
+    )
+
+
+async def last_activity(reader: Reader, pairs: list[Pair]) -> dict[Pair, Row]:
+    return await _by_pair(
+        reader,
+        pairs,
+        f"""SELECT asked.*, a.last_active_at FROM {_PAIRS} JOIN member_activity a
+        ON a.organization_id = asked.place_id AND a.user_id = asked.user_id""",
+    )
+
+
+async def _by_pair(reader: Reader, pairs: list[Pair], sql: str) -> dict[Pair, Row]:
+    rows = await reader.fetch(sql, places=[p[0] for p in pairs], users=[p[1] for p in pairs])
+    return {(row["place_id"], row["user_id"]): row for row in rows}
+
+
+async def lasting_holders(
+    reader: Reader, keys: list[tuple[UUID, str]]
+) -> dict[tuple[UUID, str], int]:
+    """How many hold this role in this organization with no expiry."""
+    rows = await reader.fetch(
+        """SELECT organization_id, role, count(*) FROM organization_memberships
+        JOIN unnest(:ids::uuid[], :roles::text[]) asked(organization_id, role)
+        USING (organization_id, role) WHERE expires_at IS NULL GROUP BY 1, 2""",
+        ids=[key[0] for key in keys],
+        roles=[key[1] for key in keys],
+    )
+    return {(organization_id, role): count for organization_id, role, count in rows}
+
+
+async def as_guest(reader: Reader, organization_ids: list[UUID]) -> dict[UUID, Row]:
+    """A row for each of these organizations in which the caller is a guest."""
+    return await reader.fetch_by_id(
+        f"""SELECT o.id FROM organizations o, LATERAL ({guests_of("o")}) guest
+        WHERE o.id = ANY(:ids) AND guest.user_id = :user_id""",
+        organization_ids,
+        **project_parameters(reader.models),
+    )

@@ -1,0 +1,90 @@
+"""Organizations and projects. Each row carries the facts of the caller's access."""
+
+from functools import cache
+from uuid import UUID
+
+from app.access import facts
+from app.access.facts import Answer, Question, join_memberships, join_organization_membership, live
+from app.access.reach import project_parameters, projects_of_person
+from app.db.connection import Row
+from app.domain.access import Access
+from app.domain.callers import Scope, has_scope
+from app.reads.pages import Listing, after_name, by_name
+from app.reads.reader import Reader
+from app.reads.search import name_matches, search_values
+
+_ORGANIZATION = "o.id AS organization_id, o.name AS organization_name, o.role_model, o.plan"
+_ORGANIZATIONS = f"""SELECT o.id, o.sort_name, {_ORGANIZATION}, {facts.ORGANIZATION_FACTS}
+    FROM organizations o {join_organization_membership(":user_id")}"""
+_PROJECTS = f"""SELECT p.id, p.name, p.sort_name, p.description, p.visibility, p.created_at,
+        {_ORGANIZATION}, {facts.PROJECT_FACTS}
+    FROM projects p JOIN organizations o ON o.id = p.organization_id
+    {join_memberships(":user_id")}"""
+
+
+def place_columns(table: str) -> str:
+    """With `place_joins`: the names of a row's place, and the caller's access to it."""
+    names = "o.name AS organization_name, p.name AS current_project_name"
+    return f"{table}.*, {names}, o.role_model, p.visibility, {facts.PROJECT_FACTS}"
+
+
+def place_joins(table: str) -> str:
+    return f"""JOIN organizations o ON o.id = {table}.organization_id
+        LEFT JOIN projects p ON p.id = {table}.project_id AND p.organization_id = o.id
+        {join_memberships(":user_id")}"""
+
+
+def access_in(reader: Reader, row: Row) -> Access:
+    """The caller's access to the project in this row or, if it has none, to the organization."""
+    return facts.access_from(reader.model_of(row), row)
+
+
+async def answers(reader: Reader, questions: list[Question]) -> dict[Question, Answer]:
+    found = await facts.answer(reader.services.db, reader.models, questions)
+    for question, answer in found.items():
+        if answer.access.is_member:
+            reader.services.activity.note(answer.organization_id, question.user_id)
+    return found
+
+
+async def organizations(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
+    """Whether or not the caller holds org.view: a guest sees a little of one too."""
+    return await reader.fetch_by_id(f"{_ORGANIZATIONS} WHERE o.id = ANY(:ids)", ids)
+
+
+async def projects(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
+    rows = await reader.fetch_by_id(f"{_PROJECTS} WHERE p.id = ANY(:ids)", ids)
+    if has_scope(reader.caller, Scope.CHECK):
+        return rows
+    return {key: row for key, row in rows.items() if access_in(reader, row).role}
+
+
+OWN_ORGANIZATIONS = Listing(
+    "organizations",
+    "users",
+    f"{_ORGANIZATIONS} WHERE om.role IS NOT NULL AND {after_name('o')} {by_name('o')}",
+    f"SELECT count(*) FROM organization_memberships om WHERE user_id = :user_id AND {live('om')}",
+    by_name=True,
+)
+
+
+def project_list(reader: Reader, search: str | None, *, of_organization: bool) -> Listing:
+    terms = search_values(search)
+    listing = _project_list(of_organization=of_organization, searching=bool(terms))
+    return listing.given(**terms, **project_parameters(reader.models))
+
+
+@cache
+def _project_list(*, of_organization: bool, searching: bool) -> Listing:
+    within = "parent.id" if of_organization else None
+    where = name_matches("p") if searching else "TRUE"
+    page = projects_of_person(f"{where} AND {after_name('p')}", by_name("p"), within=within)
+    return Listing(
+        "projects",
+        "organizations" if of_organization else "users",
+        f"""SELECT project.* FROM (SELECT * FROM ({page}) seen {by_name("seen")}) seen
+        CROSS JOIN LATERAL ({_PROJECTS} WHERE p.id = seen.id LIMIT 1) project
+        ORDER BY seen.sort_name, seen.id""",
+        f"SELECT count(*) FROM ({projects_of_person(where, within=within)}) seen",
+        by_name=True,
+    )

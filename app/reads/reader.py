@@ -1,0 +1,30 @@
+"""Who is reading, and from where."""
+
+from uuid import UUID
+
+from app.db.connection import Row
+from app.domain.callers import Caller, Person
+from app.domain.role_model import RoleModel
+from app.services import Services
+
+
+class Reader:
+    __slots__ = ("caller", "email_key", "models", "services", "user_id")
+
+    def __init__(self, services: Services, caller: Caller) -> None:
+        self.services = services
+        self.models = services.models
+        self.caller = caller
+        self.user_id = caller.id if isinstance(caller, Person) else None
+        self.email_key = caller.email_key if isinstance(caller, Person) else None
+
+    async def fetch(self, sql: str, /, **values: object) -> list[Row]:
+        """`:user_id` and `:email_key` are the caller's, or null."""
+        own = {"user_id": self.user_id, "email_key": self.email_key}
+        return await self.services.db.fetch(sql, **own, **values)
+
+    async def fetch_by_id(self, sql: str, ids: list[UUID], /, **values: object) -> dict[UUID, Row]:
+        return {row["id"]: row for row in await self.fetch(sql, ids=ids, **values)}
+
+    def model_of(self, row: Row) -> RoleModel:
+        return self.models[row["role_model"]]
