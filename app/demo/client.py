@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from app.access.credentials import identify
+from app.access.credentials import holder_of
 from app.api.execution import execute
 from app.demo.cast import Organization, load_organizations
 from app.domain.callers import Caller, Scope, Service
@@ -79,7 +79,7 @@ async def signed_in(
     services: Services, organization: Organization, key: str
 ) -> AsyncIterator[PersonClient]:
     session = await create_session(services, organization, key)
-    caller = await identify(services, session["token"])
+    caller = await holder_of(services.db, session["token"])
     try:
         yield PersonClient(services, caller, user_id=session["user"]["id"])
     finally:

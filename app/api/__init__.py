@@ -1,0 +1,1 @@
+"""The GraphQL schema: all of the Strawberry code."""

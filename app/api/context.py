@@ -1,0 +1,60 @@
+"""What the resolvers of one request share: the caller, and loaders that batch their reads."""
+
+from collections.abc import Awaitable, Callable, Hashable, Mapping
+from functools import partial
+from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar
+
+import strawberry
+from strawberry.dataloader import DataLoader
+
+from app.actions.change import Change
+from app.actions.transaction import transact
+from app.domain.callers import Caller
+from app.domain.outcomes import Outcome
+from app.reads.reader import Reader
+from app.services import Services
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+Arguments = ParamSpec("Arguments")
+
+Read = Callable[[Reader, list[Key]], Awaitable[Mapping[Key, Value]]]
+
+
+class Context:
+    def __init__(self, services: Services, caller: Caller) -> None:
+        self.services = services
+        self.become(caller)
+
+    def become(self, caller: Caller) -> None:
+        self.caller = caller
+        self.reader = Reader(self.services, caller)
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop all that was read, roles above all."""
+        self._loaders: dict[object, DataLoader[Any, Any]] = {}
+
+    def load(self, read: Read[Key, Value], key: Key) -> Awaitable[Value | None]:
+        """One value of a batched read, or None if there is none that the caller may see."""
+        loader = self._loaders.get(read)
+        if loader is None:
+            loader = self._loaders[read] = DataLoader(partial(_in_order, read, self.reader))
+        return loader.load(key)
+
+    async def write(
+        self,
+        action: Callable[Concatenate[Change, Arguments], Awaitable[Outcome]],
+        /,
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Outcome:
+        return await transact(self.services, self.caller, lambda c: action(c, *args, **kwargs))
+
+
+async def _in_order(read: Read[Key, Value], reader: Reader, keys: list[Key]) -> list[Value | None]:
+    found = await read(reader, keys)
+    return [found.get(key) for key in keys]
+
+
+Info: TypeAlias = strawberry.Info[Context, None]

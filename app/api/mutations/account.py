@@ -1,0 +1,106 @@
+"""Sessions, and the viewer's own account."""
+
+from datetime import datetime
+
+from app.actions import accounts, people, sessions
+from app.api import permissions as guards
+from app.api.context import Info
+from app.api.describing import clearable, described, field, given, input_type, object_type, optional
+from app.api.mutations.base import In, Input, Payload, mutation
+from app.api.mutations.payloads import DeletePayload, ViewerPayload
+from app.api.types.common import User
+
+
+@input_type
+class SessionCreateInput:
+    """The person for whom the host vouches."""
+
+    email: str = described("An address that the host has verified.")
+    name: str | None = optional("Replaces their name, if given.")
+    job_title: str | None = optional("Replaces their job title, if given.")
+
+
+@input_type
+class SignOutInput(Input):
+    """Signing out needs nothing more."""
+
+
+@input_type
+class ViewerUpdateInput(Input):
+    """What others see of the viewer."""
+
+    name: str | None = clearable("Their name.")
+    job_title: str | None = clearable("Their job title.")
+
+
+@input_type
+class ViewerDeleteInput(Input):
+    """Deleting one's account needs nothing more."""
+
+
+@object_type
+class SessionPayload(Payload):
+    """The outcome of signing in."""
+
+    @field()
+    def token(self) -> str | None:
+        """Send it as `Authorization: Bearer`. It can't be shown again."""
+        return self.outcome.token
+
+    @field()
+    def expires_at(self) -> datetime | None:
+        """When the session ends."""
+        return self.outcome.expires_at
+
+    @field()
+    async def user(self, info: Info) -> User | None:
+        """Whose session it is."""
+        return await User.named(info, self.outcome.user_id)
+
+
+@object_type
+class SignOutPayload(Payload):
+    """The outcome of signing out."""
+
+
+@object_type
+class AccountMutations:
+    """Sessions and accounts."""
+
+    @mutation(guards.HasSessionsScope)
+    async def session_create(
+        self, info: Info, input: In[SessionCreateInput]
+    ) -> SessionPayload | None:
+        """Sign in a user of a host that has its own login, creating the account if need be."""
+        outcome = await info.context.write(
+            sessions.create_for_host, input.email, input.name, input.job_title
+        )
+        return SessionPayload(outcome=outcome)
+
+    @mutation(guards.IsPerson)
+    async def sign_out(
+        self, info: Info, input: In[SignOutInput | None] = None
+    ) -> SignOutPayload | None:
+        """End the session whose token this request carries."""
+        outcome = await info.context.write(sessions.sign_out)
+        if not outcome.errors:
+            info.context.become(None)
+        return SignOutPayload(outcome=outcome)
+
+    @mutation(guards.IsPerson)
+    async def viewer_update(self, info: Info, input: In[ViewerUpdateInput]) -> ViewerPayload | None:
+        """Change one's name or job title."""
+        name, job_title = given(input.name), given(input.job_title)
+        return ViewerPayload(
+            outcome=await info.context.write(people.update_viewer, name, job_title)
+        )
+
+    @mutation(guards.IsPerson)
+    async def viewer_delete(
+        self, info: Info, input: In[ViewerDeleteInput | None] = None
+    ) -> DeletePayload | None:
+        """Leave every organization, under the usual owner rules, and erase one's details."""
+        outcome = await info.context.write(accounts.delete)
+        if not outcome.errors:
+            info.context.become(None)
+        return DeletePayload(outcome=outcome)

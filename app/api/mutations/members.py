@@ -1,0 +1,226 @@
+"""The batches that add, change and remove members, for organizations and for projects."""
+
+from datetime import datetime
+
+import strawberry
+
+from app.actions import inviting, members
+from app.api import permissions as guards
+from app.api.context import Info
+from app.api.describing import clearable, described, field, given, input_type, object_type, optional
+from app.api.mutations.base import (
+    BatchInput,
+    In,
+    OrganizationInput,
+    ProjectInput,
+    RowResult,
+    mutation,
+)
+from app.api.mutations.payloads import ProjectPayload, WithOrganization
+from app.api.types.common import load_as
+from app.api.types.members import OrganizationMember, ProjectMember
+from app.api.types.organization import Organization
+from app.api.types.pending import Invite
+from app.api.types.project import Project
+from app.reads import pending
+
+
+@input_type
+class InviteRow:
+    """Someone to bring in, by either `email` or `userId`."""
+
+    email: str | None = optional("Their address.")
+    user_id: strawberry.ID | None = optional("A member or a guest of the organization.")
+    role: str = described("The key of their role.")
+    name: str | None = optional("Used only if this creates their account.")
+    expires_at: datetime | None = optional("When their membership is to end.")
+
+
+@input_type
+class RoleRow:
+    """A member's new role."""
+
+    user_id: strawberry.ID = described("The member.")
+    role: str = described("The key of the role.")
+    expires_at: datetime | None = clearable("When the role is to end; null for never.")
+
+
+@input_type
+class _Inviting(BatchInput):
+    """People to bring in."""
+
+    rows: list[InviteRow] = described("Whom to bring in.")
+
+    @property
+    def action_rows(self) -> list[inviting.InviteRow]:
+        return [inviting.InviteRow(**vars(row)) for row in self.rows]
+
+
+@input_type
+class _SettingRoles(BatchInput):
+    """Roles to set."""
+
+    rows: list[RoleRow] = described("Whose roles to set.")
+
+    @property
+    def action_rows(self) -> list[members.RoleRow]:
+        return [members.RoleRow(row.user_id, row.role, given(row.expires_at)) for row in self.rows]
+
+
+@input_type
+class _Removing(BatchInput):
+    """People to remove."""
+
+    user_ids: list[strawberry.ID] = described("Whom to remove.")
+
+
+@input_type
+class OrganizationMembersInviteInput(_Inviting, OrganizationInput):
+    """People to bring into an organization."""
+
+
+@input_type
+class OrganizationMembersSetRoleInput(_SettingRoles, OrganizationInput):
+    """Roles to set in an organization."""
+
+
+@input_type
+class OrganizationMembersRemoveInput(_Removing, OrganizationInput):
+    """Members and guests to remove from an organization."""
+
+
+@input_type
+class ProjectMembersInviteInput(_Inviting, ProjectInput):
+    """People to bring onto a project."""
+
+
+@input_type
+class ProjectMembersSetRoleInput(_SettingRoles, ProjectInput):
+    """Direct roles to set on a project."""
+
+
+@input_type
+class ProjectMembersRemoveInput(_Removing, ProjectInput):
+    """People whose direct role on a project is to go."""
+
+
+@object_type
+class _MemberResult(RowResult):
+    """What the results for both kinds of member have."""
+
+    @field()
+    def role(self) -> str | None:
+        """The role that they now have or are offered; in a dry run, would."""
+        return self.row.role
+
+    @field()
+    async def invite(self, info: Info) -> Invite | None:
+        """The invite, if one was sent."""
+        return await load_as(Invite.of, info.context, pending.invites, self.row.item_id)
+
+
+@object_type
+class OrganizationMemberResult(_MemberResult):
+    """What became of one person in an organization."""
+
+    @field()
+    async def member(self, info: Info) -> OrganizationMember | None:
+        """The membership as it now stands; null if there is none."""
+        organization = await Organization.load(info.context, self.outcome.organization_id)
+        return await organization.member(info.context, self.row.user_id) if organization else None
+
+
+@object_type
+class ProjectMemberResult(_MemberResult):
+    """What became of one person on a project."""
+
+    @field()
+    async def member(self, info: Info) -> ProjectMember | None:
+        """The membership as it now stands; null if no direct or inherited role remains."""
+        project = await Project.load(info.context, self.outcome.project_id)
+        return await project.member(info.context, self.row.user_id) if project else None
+
+
+@object_type
+class OrganizationMembersPayload(WithOrganization):
+    """The outcome of a batch of an organization's members."""
+
+    @field()
+    def results(self) -> list[OrganizationMemberResult]:
+        """One for each row, in order."""
+        return self.results_as(OrganizationMemberResult)
+
+
+@object_type
+class ProjectMembersPayload(ProjectPayload):
+    """The outcome of a batch of a project's members."""
+
+    @field()
+    def results(self) -> list[ProjectMemberResult]:
+        """One for each row, in order."""
+        return self.results_as(ProjectMemberResult)
+
+
+@object_type
+class MemberMutations:
+    """Members."""
+
+    @mutation(guards.MayManageOrganizationMembers)
+    async def organization_members_invite(
+        self, info: Info, input: In[OrganizationMembersInviteInput]
+    ) -> OrganizationMembersPayload | None:
+        """Add people at once or invite them, as the role model says."""
+        outcome = await info.context.write(
+            inviting.invite_people, input.place, input.action_rows, input.options
+        )
+        return OrganizationMembersPayload(outcome=outcome)
+
+    @mutation(guards.MayManageOrganizationMembers)
+    async def organization_members_set_role(
+        self, info: Info, input: In[OrganizationMembersSetRoleInput]
+    ) -> OrganizationMembersPayload | None:
+        """Set members' roles and when they end."""
+        outcome = await info.context.write(
+            members.set_roles, input.place, input.action_rows, input.options
+        )
+        return OrganizationMembersPayload(outcome=outcome)
+
+    @mutation(guards.MayViewOrganization)
+    async def organization_members_remove(
+        self, info: Info, input: In[OrganizationMembersRemoveInput]
+    ) -> OrganizationMembersPayload | None:
+        """Remove members and guests. For anyone but oneself, it also needs org.members.manage."""
+        outcome = await info.context.write(
+            members.remove, input.place, input.user_ids, input.options
+        )
+        return OrganizationMembersPayload(outcome=outcome)
+
+    @mutation(guards.MayInvite)
+    async def project_members_invite(
+        self, info: Info, input: In[ProjectMembersInviteInput]
+    ) -> ProjectMembersPayload | None:
+        """Add people at once or invite them, as the role model says."""
+        outcome = await info.context.write(
+            inviting.invite_people, input.place, input.action_rows, input.options
+        )
+        return ProjectMembersPayload(outcome=outcome)
+
+    @mutation(guards.MayManageMembers)
+    async def project_members_set_role(
+        self, info: Info, input: In[ProjectMembersSetRoleInput]
+    ) -> ProjectMembersPayload | None:
+        """Set members' direct roles and when they end. Someone who only inherits gets one."""
+        outcome = await info.context.write(
+            members.set_roles, input.place, input.action_rows, input.options
+        )
+        return ProjectMembersPayload(outcome=outcome)
+
+    @mutation(guards.MayViewProject)
+    async def project_members_remove(
+        self, info: Info, input: In[ProjectMembersRemoveInput]
+    ) -> ProjectMembersPayload | None:
+        """Remove direct roles. For anyone but oneself, it also needs members.manage."""
+        outcome = await info.context.write(
+            members.remove, input.place, input.user_ids, input.options
+        )
+        return ProjectMembersPayload(outcome=outcome)

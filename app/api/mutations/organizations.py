@@ -1,0 +1,88 @@
+"""Organizations themselves."""
+
+import strawberry
+
+from app.actions import members, organizations
+from app.api import permissions as guards
+from app.api.context import Info
+from app.api.describing import clearable, described, field, given, input_type, object_type, optional
+from app.api.mutations.base import In, Input, OrganizationInput, mutation
+from app.api.mutations.payloads import DeletePayload, LeavePayload, WithOrganization
+from app.api.types.common import public_id
+from app.domain.ids import Kind
+
+
+@input_type
+class OrganizationCreateInput(Input):
+    """A new organization."""
+
+    name: str = described("Its name.")
+    role_model: str | None = optional(
+        "The key of its role model, for good. Without it, the default."
+    )
+    owner_email: str | None = optional("For service keys, which must: its first owner's address.")
+
+
+@input_type
+class OrganizationUpdateInput(OrganizationInput):
+    """What to change about an organization."""
+
+    name: str | None = clearable("Its name.")
+
+
+@input_type
+class OrganizationDeleteInput(OrganizationInput):
+    """The organization to delete."""
+
+
+@input_type
+class OrganizationLeaveInput(OrganizationInput):
+    """The organization to leave."""
+
+
+@object_type
+class OrganizationPayload(WithOrganization):
+    """The outcome of a change to an organization."""
+
+    @field()
+    def organization_id(self) -> strawberry.ID | None:
+        """Its id, also for a service key, which sees no organization."""
+        key = self.outcome.organization_id
+        return public_id(Kind.ORGANIZATION, key) if key else None
+
+
+@object_type
+class OrganizationMutations:
+    """Organizations."""
+
+    @mutation(guards.MayCreateOrganization)
+    async def organization_create(
+        self, info: Info, input: In[OrganizationCreateInput]
+    ) -> OrganizationPayload | None:
+        """Create an organization. Its creator holds the top role."""
+        outcome = await info.context.write(
+            organizations.create, input.name, input.role_model, input.owner_email
+        )
+        return OrganizationPayload(outcome=outcome)
+
+    @mutation(guards.MayEditOrganization)
+    async def organization_update(
+        self, info: Info, input: In[OrganizationUpdateInput]
+    ) -> OrganizationPayload | None:
+        """Rename an organization."""
+        outcome = await info.context.write(organizations.update, input.place, given(input.name))
+        return OrganizationPayload(outcome=outcome)
+
+    @mutation(guards.MayDeleteOrganization)
+    async def organization_delete(
+        self, info: Info, input: In[OrganizationDeleteInput]
+    ) -> DeletePayload | None:
+        """Delete an organization with all that it holds."""
+        return DeletePayload(outcome=await info.context.write(organizations.delete, input.place))
+
+    @mutation(guards.IsPerson)
+    async def organization_leave(
+        self, info: Info, input: In[OrganizationLeaveInput]
+    ) -> LeavePayload | None:
+        """Leave, as a member or as a guest, giving up every role, invite and request there."""
+        return LeavePayload(outcome=await info.context.write(members.leave, input.place))

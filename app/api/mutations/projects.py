@@ -1,0 +1,96 @@
+"""Projects themselves."""
+
+import strawberry
+
+from app.actions import members, projects
+from app.actions.projects import ProjectFields
+from app.api import permissions as guards
+from app.api.context import Info
+from app.api.describing import clearable, described, given, input_type, object_type, optional
+from app.api.mutations.base import In, OrganizationInput, ProjectInput, mutation
+from app.api.mutations.payloads import DeletePayload, LeavePayload, ProjectPayload
+from app.domain.role_model import Visibility
+
+
+@input_type
+class ProjectCreateInput(OrganizationInput):
+    """A new project."""
+
+    name: str = described("Its name.")
+    description: str | None = optional("What it is about.")
+    visibility: Visibility | None = described(
+        "One that the role model offers.", default=Visibility.PRIVATE
+    )
+
+
+@input_type
+class ProjectUpdateInput(ProjectInput):
+    """What to change about a project."""
+
+    name: str | None = clearable("Its name; needs project.edit.")
+    description: str | None = clearable("What it is about; needs project.edit.")
+    visibility: Visibility | None = clearable("Who else sees it; needs project.settings.")
+
+
+@input_type
+class ProjectDeleteInput(ProjectInput):
+    """The project to delete."""
+
+
+@input_type
+class ProjectLeaveInput(ProjectInput):
+    """The project to leave."""
+
+
+@input_type
+class ProjectOwnershipTransferInput(ProjectInput):
+    """The project and its next owner."""
+
+    user_id: strawberry.ID = described("Someone with a direct role on it.")
+
+
+@object_type
+class ProjectMutations:
+    """Projects."""
+
+    @mutation(guards.MayCreateProjects)
+    async def project_create(
+        self, info: Info, input: In[ProjectCreateInput]
+    ) -> ProjectPayload | None:
+        """Create a project."""
+        fields = ProjectFields(
+            input.name, input.description, input.visibility or Visibility.PRIVATE
+        )
+        return ProjectPayload(
+            outcome=await info.context.write(projects.create, input.place, fields)
+        )
+
+    @mutation(guards.MayViewProject)
+    async def project_update(
+        self, info: Info, input: In[ProjectUpdateInput]
+    ) -> ProjectPayload | None:
+        """Change a project. Each field of the input says what more it needs."""
+        fields = ProjectFields(given(input.name), given(input.description), given(input.visibility))
+        return ProjectPayload(
+            outcome=await info.context.write(projects.update, input.place, fields)
+        )
+
+    @mutation(guards.MayDeleteProject)
+    async def project_delete(
+        self, info: Info, input: In[ProjectDeleteInput]
+    ) -> DeletePayload | None:
+        """Delete a project with its roles, invites and requests."""
+        return DeletePayload(outcome=await info.context.write(projects.delete, input.place))
+
+    @mutation(guards.MayViewProject)
+    async def project_leave(self, info: Info, input: In[ProjectLeaveInput]) -> LeavePayload | None:
+        """Give up one's direct role."""
+        return LeavePayload(outcome=await info.context.write(members.leave, input.place))
+
+    @mutation(guards.MayTransferOwnership)
+    async def project_ownership_transfer(
+        self, info: Info, input: In[ProjectOwnershipTransferInput]
+    ) -> ProjectPayload | None:
+        """Hand a project to another member. The former owner holds the next role down."""
+        outcome = await info.context.write(members.transfer_ownership, input.place, input.user_id)
+        return ProjectPayload(outcome=outcome)

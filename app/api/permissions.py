@@ -1,0 +1,220 @@
+"""Permission classes. Each names what it needs; the resolver says who has it.
+
+Those on fields are synchronous: an object is loaded together with the caller's access to it.
+Those on mutations refuse early, and the action asks again once it holds its lock.
+All requests share the instances, so they keep no state.
+"""
+
+from typing import Any, ClassVar, NoReturn
+
+from strawberry.permission import BasePermission
+
+from app.access.facts import Question
+from app.actions.organizations import check_may_create
+from app.api.context import Info
+from app.domain.access import sees_every_address, sees_typed_addresses
+from app.domain.callers import Scope, Service, has_scope, require_person, require_scope
+from app.domain.errors import ErrorCode, Refusal
+from app.domain.granting import check_access, invite_permission, manage_permission
+from app.domain.permissions import OrganizationPermission as Organization
+from app.domain.permissions import ProjectPermission as Project
+from app.reads import places
+
+
+class Guard(BasePermission):
+    needs: ClassVar[str]
+
+    def on_unauthorized(self) -> NoReturn:
+        raise Refusal(ErrorCode.FORBIDDEN, f"This needs {self.needs}.")
+
+
+# Fields
+
+
+class Holds(Guard):
+    def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        return bool(source.access.allows(self.needs))
+
+
+class CanViewOrganizationMembers(Holds):
+    needs = Organization.VIEW_MEMBERS
+
+
+class CanManageOrganizationMembers(Holds):
+    needs = Organization.MANAGE_MEMBERS
+
+
+class CanCreateProjects(Holds):
+    needs = Organization.CREATE_PROJECTS
+
+
+class CanViewAudit(Holds):
+    needs = Organization.VIEW_AUDIT
+
+
+class CanViewBilling(Holds):
+    needs = Organization.VIEW_BILLING
+
+
+class CanManageBilling(Holds):
+    needs = Organization.MANAGE_BILLING
+
+
+class CanViewMembers(Holds):
+    needs = Project.VIEW_MEMBERS
+
+
+class CanInvite(Holds):
+    needs = Project.INVITE
+
+
+class CanManageMembers(Holds):
+    needs = Project.MANAGE_MEMBERS
+
+
+class CanTransfer(Holds):
+    needs = Project.TRANSFER
+
+
+class CanViewItsOrganization(Guard):
+    needs = Organization.VIEW
+
+    def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        return bool(source.access.organization_allows(self.needs))
+
+
+class CanSeeAddress(Guard):
+    needs = (
+        f"{Organization.MANAGE_MEMBERS}, or the address to be your own, "
+        f"or {Project.INVITE} if it was typed to invite them to this project"
+    )
+
+    def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        return bool(
+            source.is_viewer
+            or sees_every_address(source.access)
+            or (source.address_typed and sees_typed_addresses(source.access))
+        )
+
+
+class CanInviteThere(Guard):
+    needs = f"{Project.INVITE}, or on an organization {Organization.MANAGE_MEMBERS}"
+
+    def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        return bool(source.access.allows(invite_permission(source.access)))
+
+
+class CanManageThere(Guard):
+    needs = f"{Project.MANAGE_MEMBERS}, or on an organization {Organization.MANAGE_MEMBERS}"
+
+    def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        return bool(source.access.allows(manage_permission(source.access)))
+
+
+class CanCheck(Guard):
+    needs = f"the {Scope.CHECK} scope, if the caller is a service key"
+
+    def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        caller = info.context.caller
+        return not isinstance(caller, Service) or has_scope(caller, Scope.CHECK)
+
+
+# Callers
+
+
+class IsPerson(Guard):
+    needs = "a signed-in person"
+
+    def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        require_person(info.context.caller)
+        return True
+
+
+class HasScope(Guard):
+    scope: ClassVar[Scope]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.needs = f"a service key with the {cls.scope} scope"
+
+    def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        require_scope(info.context.caller, self.scope)
+        return True
+
+
+class HasSessionsScope(HasScope):
+    scope = Scope.SESSIONS
+
+
+class HasPlansScope(HasScope):
+    scope = Scope.PLANS
+
+
+class HasEventsScope(HasScope):
+    scope = Scope.EVENTS
+
+
+class MayCreateOrganization(Guard):
+    needs = f"a signed-in person, if the settings allow, or a key with the {Scope.SESSIONS} scope"
+
+    def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        check_may_create(info.context.caller, info.context.services.settings)
+        return True
+
+
+# Mutations on the place that their input names
+
+
+class HoldsAtInput(Guard):
+    async def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        person, place = require_person(info.context.caller), kwargs["input"].place
+        answer = await info.context.load(places.answers, Question(place, person.id))
+        return check_access(answer.access if answer else None, place.noun).allows(self.needs)
+
+
+class MayViewOrganization(HoldsAtInput):
+    needs = Organization.VIEW
+
+
+class MayEditOrganization(HoldsAtInput):
+    needs = Organization.EDIT
+
+
+class MayDeleteOrganization(HoldsAtInput):
+    needs = Organization.DELETE
+
+
+class MayManageOrganizationMembers(HoldsAtInput):
+    needs = Organization.MANAGE_MEMBERS
+
+
+class MayCreateProjects(HoldsAtInput):
+    needs = Organization.CREATE_PROJECTS
+
+
+class MayManageBilling(HoldsAtInput):
+    needs = Organization.MANAGE_BILLING
+
+
+class MayViewProject(HoldsAtInput):
+    needs = Project.VIEW
+
+
+class MayDeleteProject(HoldsAtInput):
+    needs = Project.DELETE
+
+
+class MayTransfer(HoldsAtInput):
+    needs = Project.TRANSFER
+
+
+class MayTransferOwnership(HoldsAtInput):
+    needs = Project.TRANSFER_OWNERSHIP
+
+
+class MayInvite(HoldsAtInput):
+    needs = Project.INVITE
+
+
+class MayManageMembers(HoldsAtInput):
+    needs = Project.MANAGE_MEMBERS

@@ -1,0 +1,99 @@
+"""The roots of every read. Their loaders hide what the caller may not see."""
+
+from collections.abc import Callable
+from typing import Annotated
+from uuid import UUID
+
+import strawberry
+
+from app.api.context import Info, Read
+from app.api.describing import argument, field, object_type
+from app.api.permissions import CanCheck
+from app.api.types.access import CheckInput, CheckResult, RoleModel, role_model_of
+from app.api.types.billing import BillingLink, BillingSummary
+from app.api.types.common import Node, User, load_as
+from app.api.types.history import AuditEvent, Notification
+from app.api.types.organization import Organization
+from app.api.types.pending import AccessRequest, Invite, InvitePreview, ProjectOffer
+from app.api.types.project import Project
+from app.api.types.viewer import Viewer
+from app.db.connection import Row
+from app.domain.ids import Kind, parse_id
+from app.reads import billing, history, pending, users
+from app.reads.checks import run_checks
+from app.reads.reader import Reader
+
+Id = Annotated[strawberry.ID, argument("Its id.")]
+Token = Annotated[str, argument("The token from the link.")]
+
+_NODES: dict[Kind, tuple[Callable[[Reader, Row], Node], Read[UUID, Row]]] = {
+    Kind.USER: (User.of, users.visible),
+    Kind.INVITE: (Invite.of, pending.invites),
+    Kind.ACCESS_REQUEST: (AccessRequest.of, pending.requests),
+    Kind.PROJECT_OFFER: (ProjectOffer.of, pending.offers),
+    Kind.BILLING_LINK: (BillingLink.of, billing.links),
+    Kind.NOTIFICATION: (Notification.of, history.notifications),
+    Kind.AUDIT_EVENT: (AuditEvent.of, history.audit_events),
+}
+
+
+@object_type
+class Query:
+    """What the caller may not see is null, exactly like what does not exist."""
+
+    @field()
+    def viewer(self, info: Info) -> Viewer | None:
+        """The signed-in person; null for a service key and for nobody."""
+        return Viewer.of(info.context)
+
+    @field()
+    async def node(self, info: Info, id: Id) -> Node | None:
+        """Anything with an id, if the caller could see it by another way."""
+        kind, (key, *user_ids) = parse_id(id, "id")
+        if kind in _NODES:
+            make, read = _NODES[kind]
+            return await load_as(make, info.context, read, key)
+        is_project = kind in (Kind.PROJECT, Kind.PROJECT_MEMBER)
+        place = await (Project if is_project else Organization).load(info.context, key)
+        return await place.member(info.context, user_ids[0]) if place and user_ids else place
+
+    @field()
+    async def organization(self, info: Info, id: Id) -> Organization | None:
+        """An organization of which the caller is a member."""
+        return await Organization.load(info.context, Kind.ORGANIZATION.parse(id, "id"))
+
+    @field()
+    async def project(self, info: Info, id: Id) -> Project | None:
+        """A project that the caller sees. A service key with the check scope opens any."""
+        return await Project.load(info.context, Kind.PROJECT.parse(id, "id"))
+
+    @field()
+    def role_models(self, info: Info) -> list[RoleModel]:
+        """Those that a new organization can choose, the default first."""
+        models = info.context.services.models
+        return [
+            role_model_of(m) for m in sorted(models.offered, key=lambda m: m is not models.default)
+        ]
+
+    @field(CanCheck)
+    async def check(
+        self, info: Info, checks: Annotated[list[CheckInput], argument("What to check.")]
+    ) -> list[CheckResult] | None:
+        """Who may do what: one result per check, in order."""
+        found = await run_checks(info.context.reader, checks)
+        return [
+            CheckResult.of(each, check.permission)
+            for each, check in zip(found, checks, strict=True)
+        ]
+
+    @field()
+    async def invite_preview(self, info: Info, token: Token) -> InvitePreview | None:
+        """For the page that an invite mail links to. Null if the token is unknown or replaced."""
+        row = await pending.invite_with_token(info.context.reader, token)
+        return InvitePreview.of(Invite.of(info.context.reader, row)) if row else None
+
+    @field()
+    async def billing_summary(self, info: Info, token: Token) -> BillingSummary | None:
+        """What a billing link shows. Null if the link is unknown, expired or revoked."""
+        row = await billing.link_with_token(info.context.reader, token)
+        return BillingSummary.of(row) if row else None

@@ -1,0 +1,38 @@
+"""The schema. Run as a module, it prints schema.graphql."""
+
+import strawberry
+
+from app.api.describing import object_type
+from app.api.mutations.access_requests import AccessRequestMutations
+from app.api.mutations.account import AccountMutations
+from app.api.mutations.billing import BillingMutations
+from app.api.mutations.history import HistoryMutations
+from app.api.mutations.invites import InviteMutations
+from app.api.mutations.members import MemberMutations
+from app.api.mutations.offers import OfferMutations
+from app.api.mutations.organizations import OrganizationMutations
+from app.api.mutations.projects import ProjectMutations
+from app.api.query import Query
+
+
+@object_type
+class Mutation(
+    HistoryMutations,
+    BillingMutations,
+    OfferMutations,
+    AccessRequestMutations,
+    InviteMutations,
+    MemberMutations,
+    ProjectMutations,
+    OrganizationMutations,
+    AccountMutations,
+):
+    """A mutation refused as a whole is null, with `extensions.code`. What a person can put right
+    comes in `userErrors`, or in the `error` of a batch's row.
+    """
+
+
+schema = strawberry.Schema(Query, Mutation)
+
+if __name__ == "__main__":
+    print(schema.as_str())

@@ -1,0 +1,145 @@
+"""Role models, and the access that someone has under one."""
+
+from datetime import datetime
+from functools import cache, lru_cache
+from typing import Self
+
+import strawberry
+
+from app.api.describing import described, input_type, object_type, optional
+from app.api.types.common import UserError
+from app.domain import access, outcomes, role_model
+from app.domain.access import SourceKind
+from app.domain.errors import Refusal
+from app.domain.file_rules import FileOperation
+from app.domain.granting import addable_roles, grantable_roles
+from app.domain.role_model import Visibility
+
+
+@object_type
+class Role:
+    """A role of an organization or of a project."""
+
+    key: str = described("What the API calls it.")
+    name: str = described("What people call it.")
+    permissions: list[str] = described("Its own, and those of every role below it.")
+    project_role: str | None = described("What an organization role gives on every project.")
+
+
+@object_type
+class RoleModel:
+    """The roles and rules of one kind of product. Each organization has one."""
+
+    key: str = described("What the API calls it.")
+    name: str = described("What people call it.")
+    description: str = described("What it is made for.")
+    organization_label: str = described("Its word for an organization.")
+    project_label: str = described("Its word for a project.")
+    organization_roles: list[Role] = described("Lowest first.")
+    project_roles: list[Role] = described("Lowest first.")
+    visibilities: list[Visibility] = described("Those that a project can have.")
+    requested_role: str = described("What an access request asks for when it names no role.")
+
+
+@cache
+def role_model_of(model: role_model.RoleModel) -> RoleModel:
+    def roles(ladder: role_model.Ladder) -> list[Role]:
+        return [
+            Role(
+                key=role.key,
+                name=role.name,
+                permissions=list(role.permissions),
+                project_role=role.project_role.key if role.project_role else None,
+            )
+            for role in ladder
+        ]
+
+    return RoleModel(
+        key=model.key,
+        name=model.name,
+        description=model.description,
+        organization_label=model.organization_label,
+        project_label=model.project_label,
+        organization_roles=roles(model.organization_roles),
+        project_roles=roles(model.project_roles),
+        visibilities=list(model.visibilities),
+        requested_role=model.requested_role.key,
+    )
+
+
+@object_type
+class AccessSource:
+    """One reason for which someone has a role."""
+
+    kind: SourceKind = described("Where it comes from.")
+    role: str = described("The role that this source gives.")
+    effective: bool = described("Whether this is the one source that decides their role.")
+    expires_at: datetime | None = described("When it ends.")
+
+
+@object_type
+class Access:
+    """What someone may do in an organization or on a project."""
+
+    role: str | None = described("Their effective role, or null for none.")
+    permissions: list[str] = described("All that they may do.")
+    grantable_roles: list[str] = described("The roles that they may give to others.")
+    invitable_roles: list[str] = described("Those of them in which a newcomer can be brought in.")
+    sources: list[AccessSource] = described("Every reason for which they have a role.")
+    expires_at: datetime | None = described("When they will first drop below this role.")
+
+
+@lru_cache(maxsize=4096)
+def access_of(resolved: access.Access) -> Access:
+    return Access(
+        role=resolved.role_key,
+        permissions=list(resolved.permissions),
+        grantable_roles=list(grantable_roles(resolved)),
+        invitable_roles=list(addable_roles(resolved)),
+        sources=[
+            AccessSource(kind=s.kind, role=s.role, effective=s.effective, expires_at=s.expires_at)
+            for s in resolved.sources
+        ],
+        expires_at=resolved.lasts_until,
+    )
+
+
+@input_type
+class CheckInput:
+    """May this person do this here?"""
+
+    resource_id: strawberry.ID = described("A project or an organization.")
+    permission: str = described("A permission of its role model. An unknown name is an error.")
+    user_id: strawberry.ID | None = optional(
+        "For service keys: whom to ask about. Without it, the caller."
+    )
+
+
+@input_type
+class FileChangeInput:
+    """One change of an upload."""
+
+    path: str = described("The file's path, with either kind of slash.")
+    operation: FileOperation = described("What happens to the file.")
+    diff_based: bool | None = described("Whether an update is sent as a diff.", default=False)
+
+
+@object_type
+class CheckResult:
+    """The answer to one check."""
+
+    allowed: bool = described("False also when there is an error.")
+    role: str | None = described("The person's effective role there.")
+    missing_permission: str | None = described(
+        "If it isn't allowed, the permission that they lack."
+    )
+    error: UserError | None = described("Why the check has no answer.")
+
+    @classmethod
+    def of(cls, found: access.Access | Refusal, permission: str = "") -> Self:
+        if isinstance(found, Refusal):
+            error = UserError.of(outcomes.UserError.of(found))
+            return cls(allowed=False, role=None, missing_permission=None, error=error)
+        allowed = found.allows(permission)
+        missing = None if allowed else permission
+        return cls(allowed=allowed, role=found.role_key, missing_permission=missing, error=None)

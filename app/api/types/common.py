@@ -1,0 +1,68 @@
+"""Types that the whole schema shares."""
+
+from collections.abc import Callable
+from typing import Self, TypeVar
+from uuid import UUID
+
+import strawberry
+
+from app.api.context import Context, Info, Read
+from app.api.describing import described, interface, object_type
+from app.db.connection import Row
+from app.domain import outcomes
+from app.domain.errors import ErrorCode
+from app.domain.ids import Kind
+from app.reads import users
+from app.reads.reader import Reader
+
+Made = TypeVar("Made")
+
+
+def public_id(kind: Kind, first: UUID, second: UUID | None = None) -> strawberry.ID:
+    return strawberry.ID(kind.format(first, second))
+
+
+async def load_as(
+    make: Callable[[Reader, Row], Made], context: Context, read: Read[UUID, Row], key: UUID | None
+) -> Made | None:
+    row = await context.load(read, key) if key else None
+    return make(context.reader, row) if row else None
+
+
+@interface
+class Node:
+    """Something that `node` can fetch again."""
+
+    id: strawberry.ID = described("Unique among all types, and opaque.")
+
+
+@object_type
+class UserError:
+    """A refusal that a person can put right."""
+
+    code: ErrorCode = described("For programs.")
+    message: str = described("For people. Its wording may change.")
+    path: list[str] | None = described("The way to the input field that caused it.")
+
+    @classmethod
+    def of(cls, error: outcomes.UserError) -> Self:
+        return cls(
+            code=error.code, message=error.message, path=[*error.path] if error.path else None
+        )
+
+
+@object_type
+class User(Node):
+    """A person. Who may see their address depends on the place, so it stands on the membership."""
+
+    name: str | None = described("Null until it is given, and after the account is deleted.")
+    job_title: str | None = described("As they or the host gave it.")
+
+    @classmethod
+    def of(cls, _: Reader, row: Row) -> Self:
+        return cls(id=public_id(Kind.USER, row["id"]), name=row["name"], job_title=row["job_title"])
+
+    @classmethod
+    async def named(cls, info: Info, user_id: UUID | None) -> Self | None:
+        """Someone whom a row that the caller sees names."""
+        return await load_as(cls.of, info.context, users.named, user_id)

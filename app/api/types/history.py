@@ -1,0 +1,124 @@
+"""Audit entries and notifications."""
+
+from datetime import datetime
+from typing import Annotated, Self
+from uuid import UUID
+
+import strawberry
+from strawberry.scalars import JSON
+
+from app.api.context import Info
+from app.api.describing import argument, described, field, object_type
+from app.api.permissions import CanSeeAddress
+from app.api.types.common import Node, User, public_id
+from app.db.connection import Row
+from app.delivery.links import notification_url
+from app.domain.access import Access
+from app.domain.ids import Kind
+from app.domain.moments import parse_moment
+from app.domain.notices import notice_text
+from app.domain.text import storable
+from app.reads.history import AuditFilter
+from app.reads.places import access_in
+from app.reads.reader import Reader
+
+ActionName = Annotated[str | None, argument("Only this action, such as member.removed.")]
+ActorId = Annotated[strawberry.ID | None, argument("Only what this user did.")]
+SubjectId = Annotated[strawberry.ID | None, argument("Only what concerns this user.")]
+Since = Annotated[datetime | None, argument("Only from this moment on.")]
+Until = Annotated[datetime | None, argument("Only before this moment.")]
+
+
+def audit_filter(
+    action: ActionName, actor_id: ActorId, subject_id: SubjectId, since: Since, until: Until
+) -> AuditFilter:
+    return AuditFilter(
+        None if action is None else storable(action, "action"),
+        None if actor_id is None else Kind.USER.parse(actor_id, "actorId"),
+        None if subject_id is None else Kind.USER.parse(subject_id, "subjectId"),
+        since and parse_moment(since, "since"),
+        until and parse_moment(until, "until"),
+    )
+
+
+def _id_or_null(kind: Kind, value: UUID | None) -> strawberry.ID | None:
+    return public_id(kind, value) if value else None
+
+
+@object_type
+class AuditEvent(Node):
+    """One change. It outlives what it describes."""
+
+    row: strawberry.Private[Row]
+    access: strawberry.Private[Access]
+    is_viewer: strawberry.Private[bool] = False
+    address_typed: strawberry.Private[bool] = True
+
+    action: str = described("What happened, such as member.role_changed.")
+    details: JSON | None = described("Mostly `before` and `after`; in a host's event, its own.")
+    created_at: datetime = described("When it happened.")
+    project_id: strawberry.ID | None = described("The project, which may be gone by now.")
+    project_name: str | None = described("What the project was called then.")
+    service_key_name: str | None = described("The service key that did or reported it.")
+    subject_email: str | None = described("The address that was invited.", CanSeeAddress)
+
+    @field()
+    async def actor(self, info: Info) -> User | None:
+        """Who did it. Null for a service key, and for what time did."""
+        return await User.named(info, self.row["actor_id"])
+
+    @field()
+    async def subject(self, info: Info) -> User | None:
+        """Whom it concerns. An invite to a typed address names only `subjectEmail`."""
+        return await User.named(info, self.row["subject_id"])
+
+    @classmethod
+    def of(cls, reader: Reader, row: Row) -> Self:
+        return cls(
+            id=public_id(Kind.AUDIT_EVENT, row["id"]),
+            row=row,
+            access=access_in(reader, row),
+            action=row["action"],
+            details=row["details"],
+            created_at=row["created_at"],
+            project_id=_id_or_null(Kind.PROJECT, row["project_id"]),
+            project_name=row["project_name"],
+            service_key_name=row["service_key_name"],
+            subject_email=row["subject_email"],
+        )
+
+
+@object_type
+class Notification(Node):
+    """Something that the viewer was told."""
+
+    kind: str = described("One of Roster's, such as member.added, or one of the host's.")
+    text: str = described("What it says, as plain text.")
+    url: str | None = described("Where it leads.")
+    organization_id: strawberry.ID = described("The organization that it is about.")
+    project_id: strawberry.ID | None = described("The project, which may be gone by now.")
+    created_at: datetime = described("When it happened.")
+    read_at: datetime | None = described("When it was marked as read.")
+
+    @classmethod
+    def of(cls, reader: Reader, row: Row) -> Self:
+        kind, details = row["kind"], row["details"]
+        return cls(
+            id=public_id(Kind.NOTIFICATION, row["id"]),
+            kind=kind,
+            text=notice_text(kind, details, row["actor_name"]),
+            url=notification_url(reader.services.settings, kind, row["project_id"], details),
+            organization_id=public_id(Kind.ORGANIZATION, row["organization_id"]),
+            project_id=_id_or_null(Kind.PROJECT, row["project_id"]),
+            created_at=row["created_at"],
+            read_at=row["read_at"],
+        )
+
+
+@object_type
+class NotificationPreference:
+    """Where the viewer gets one kind of notification."""
+
+    kind: str = described("The kind.")
+    in_app: bool = described("Whether it goes to the inbox.")
+    mail: bool = described("Whether it is mailed.")

@@ -1,0 +1,173 @@
+"""An organization, and the lists under it."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Self
+from uuid import UUID
+
+import strawberry
+
+from app.access.facts import organization_access
+from app.api import permissions as guards
+from app.api.context import Context, Info
+from app.api.describing import argument, described, field, object_type
+from app.api.types import history
+from app.api.types.access import Access, RoleModel, access_of, role_model_of
+from app.api.types.billing import BillingLink, Usage
+from app.api.types.common import Node, User, load_as, public_id
+from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, Search, connect
+from app.api.types.members import OrganizationMember, is_last_owner
+from app.api.types.pending import Invite, ProjectOffer
+from app.db.connection import Row
+from app.domain import access as domain
+from app.domain.ids import Kind
+from app.domain.permissions import OrganizationPermission
+from app.domain.statuses import InviteStatus, OfferStatus
+from app.reads import billing, members, pending, places
+from app.reads.history import audit_log
+from app.reads.reader import Reader
+
+if TYPE_CHECKING:
+    from app.api.types.project import Project
+
+LazyProject = Annotated["Project", strawberry.lazy("app.api.types.project")]
+PersonSearch = Annotated[
+    str | None, argument("Part of a name, or of an address that the viewer may see.")
+]
+RoleKey = Annotated[str | None, argument("Only those whose effective role this is.")]
+InviteStatuses = Annotated[list[InviteStatus] | None, argument("Only these. Without it, all.")]
+OfferStatuses = Annotated[list[OfferStatus] | None, argument("Only these. Without it, all.")]
+
+
+@object_type
+class Organization(Node):
+    """A company or a team, which has members and holds projects."""
+
+    key: strawberry.Private[UUID]
+    access: strawberry.Private[domain.Access]
+
+    name: str = described("Its name.")
+    viewer_access: Access = described("What the caller may do here. A guest has no role.")
+    role_model: RoleModel = described("Its roles and rules, chosen when it was created.")
+    plan: str | None = described("Its plan, which the host sets.", guards.CanViewBilling)
+
+    @field()
+    async def viewer_can_leave(self, info: Info) -> bool:
+        """Whether the viewer is a member or a guest, and not its last owner."""
+        if self.access.is_member:
+            return not await is_last_owner(info, self.key, self.access)
+        return bool(await info.context.load(members.as_guest, self.key))
+
+    @field()
+    def projects(
+        self,
+        info: Info,
+        first: First = DEFAULT_PAGE_SIZE,
+        after: After = None,
+        search: Search = None,
+    ) -> Connection[LazyProject]:
+        """The projects here that the caller sees, by name."""
+        from app.api.types.project import Project
+
+        listing = places.project_list(info.context.reader, search, of_organization=True)
+        return connect(Project.of, listing, self.key, first, after)
+
+    @field(guards.CanViewOrganizationMembers)
+    def members(
+        self,
+        first: First = DEFAULT_PAGE_SIZE,
+        after: After = None,
+        search: PersonSearch = None,
+        role: RoleKey = None,
+    ) -> Connection[OrganizationMember] | None:
+        """Its members, by name."""
+        make = partial(OrganizationMember.of, self.key, self.access)
+        return connect(
+            make, members.of_organization(self.access, search, role), self.key, first, after
+        )
+
+    @field(guards.CanViewOrganizationMembers)
+    def guests(
+        self, info: Info, first: First = DEFAULT_PAGE_SIZE, after: After = None
+    ) -> Connection[User] | None:
+        """Those on its projects who are not its members, by name."""
+        return connect(User.of, members.guests(info.context.reader), self.key, first, after)
+
+    @field(guards.CanManageOrganizationMembers)
+    def invites(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None, status: InviteStatuses = None
+    ) -> Connection[Invite] | None:
+        """Invites to the organization itself, newest first."""
+        return connect(
+            Invite.of, pending.invite_list(status, of_project=False), self.key, first, after
+        )
+
+    @field(guards.CanCreateProjects)
+    def incoming_offers(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None, status: OfferStatuses = None
+    ) -> Connection[ProjectOffer] | None:
+        """Projects that were offered to it, newest first."""
+        return connect(ProjectOffer.of, pending.incoming_offers(status), self.key, first, after)
+
+    @field(guards.CanViewAudit)
+    def outgoing_offers(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None, status: OfferStatuses = None
+    ) -> Connection[ProjectOffer] | None:
+        """Its projects that were offered to others, newest first."""
+        return connect(ProjectOffer.of, pending.outgoing_offers(status), self.key, first, after)
+
+    @field(guards.CanViewAudit)
+    def audit_events(
+        self,
+        first: First = DEFAULT_PAGE_SIZE,
+        after: After = None,
+        action: history.ActionName = None,
+        actor_id: history.ActorId = None,
+        subject_id: history.SubjectId = None,
+        since: history.Since = None,
+        until: history.Until = None,
+    ) -> Connection[history.AuditEvent] | None:
+        """Every change to it and to its projects, newest first."""
+        wanted = history.audit_filter(action, actor_id, subject_id, since, until)
+        listing = audit_log(wanted, of_project=False)
+        return connect(history.AuditEvent.of, listing, self.key, first, after)
+
+    @field(guards.CanViewBilling)
+    async def usage(self, info: Info) -> Usage | None:
+        """How much it holds."""
+        return await load_as(Usage.of, info.context, billing.usage, self.key)
+
+    @field(guards.CanManageBilling)
+    def billing_links(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None
+    ) -> Connection[BillingLink] | None:
+        """Its billing links, spent ones too, newest first."""
+        return connect(BillingLink.of, billing.LINKS, self.key, first, after)
+
+    @classmethod
+    def of(cls, reader: Reader, row: Row) -> Self:
+        """From its own row or from that of a project."""
+        model, key = reader.model_of(row), row["organization_id"]
+        access = organization_access(model, row)
+        if access.is_member:
+            reader.services.activity.note(key, reader.user_id)
+        return cls(
+            id=public_id(Kind.ORGANIZATION, key),
+            key=key,
+            access=access,
+            name=row["organization_name"],
+            viewer_access=access_of(access),
+            role_model=role_model_of(model),
+            plan=row["plan"],
+        )
+
+    @classmethod
+    async def load(cls, context: Context, key: UUID | None) -> Self | None:
+        found = await load_as(cls.of, context, places.organizations, key)
+        return found if found and found.access.allows(OrganizationPermission.VIEW) else None
+
+    async def member(self, context: Context, user_id: UUID | None) -> OrganizationMember | None:
+        is_own = user_id == context.reader.user_id
+        if not (user_id and (is_own or self.access.allows(OrganizationPermission.VIEW_MEMBERS))):
+            return None
+        row = await context.load(members.in_organizations, (self.key, user_id))
+        return OrganizationMember.of(self.key, self.access, context.reader, row) if row else None

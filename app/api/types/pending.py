@@ -1,0 +1,194 @@
+"""Invites, access requests and offers of projects."""
+
+from datetime import datetime
+from functools import partial
+from typing import Self
+
+import strawberry
+
+from app.api.context import Info
+from app.api.describing import described, field, object_type
+from app.api.permissions import CanInviteThere, CanSeeAddress
+from app.api.types.common import Node, User, public_id
+from app.db.connection import Row
+from app.domain import granting
+from app.domain.access import Access, Grant
+from app.domain.ids import Kind
+from app.domain.permissions import ProjectPermission
+from app.domain.statuses import (
+    MAILED,
+    OPEN,
+    AccessRequestStatus,
+    DeliveryState,
+    InviteStatus,
+    OfferStatus,
+)
+from app.reads import pending
+from app.reads.places import access_in
+from app.reads.reader import Reader
+
+
+@object_type
+class Invite(Node):
+    """An offer of a role, sent to an address. Its addressee and those who may invite see it."""
+
+    row: strawberry.Private[Row]
+    access: strawberry.Private[Access]
+    is_viewer: strawberry.Private[bool]
+    address_typed: strawberry.Private[bool]
+
+    email: str | None = described("Where it was sent.", CanSeeAddress)
+    role: str = described("The role on offer.")
+    role_name: str = described("What people call that role.")
+    status: InviteStatus = described("Where it stands.")
+    created_at: datetime = described("When it was first sent.")
+    expires_at: datetime = described("Until when it can be accepted.")
+    membership_expires_at: datetime | None = described("When the role on offer ends.")
+    organization_name: str = described("The organization that it comes from.")
+    project_name: str | None = described("Null if it is to the organization itself.")
+    delivery: DeliveryState | None = described("What became of its mail.", CanInviteThere)
+
+    @field()
+    async def invited_by(self, info: Info) -> User | None:
+        """Who sent it last."""
+        return await User.named(info, self.row["sender_id"])
+
+    @field()
+    async def invitee(self, info: Info) -> User | None:
+        """Its addressee, if the sender named them by id."""
+        return await User.named(info, self.row["named_user_id"])
+
+    @field()
+    def viewer_can_resend(self) -> bool:
+        """Whether it is pending or expired, and the viewer could have sent it."""
+        grant = Grant(self.access.ladder[self.role], self.membership_expires_at)
+        return self.status in OPEN and granting.passes(
+            partial(granting.check_invite, self.access, grant)
+        )
+
+    @field()
+    def viewer_can_cancel(self) -> bool:
+        """Whether it is pending or expired, and the viewer may cancel it."""
+        role = self.access.ladder[self.role]
+        return self.status in OPEN and granting.passes(
+            partial(granting.check_cancel, self.access, role)
+        )
+
+    @classmethod
+    def of(cls, reader: Reader, row: Row) -> Self:
+        access, status = access_in(reader, row), InviteStatus(row["status_now"])
+        delivery = DeliveryState(row["delivery"] or DeliveryState.QUEUED)
+        waits = delivery in (DeliveryState.QUEUED, DeliveryState.RETRYING)
+        return cls(
+            id=public_id(Kind.INVITE, row["id"]),
+            row=row,
+            access=access,
+            is_viewer=pending.is_addressee(reader, row),
+            address_typed=row["named_user_id"] is None,
+            email=row["email"],
+            role=row["role"],
+            role_name=access.ladder[row["role"]].name,
+            status=status,
+            created_at=row["created_at"],
+            expires_at=row["expires_at"],
+            membership_expires_at=row["membership_expires_at"],
+            organization_name=row["organization_name"],
+            project_name=row["current_project_name"],
+            delivery=DeliveryState.NOT_SENT if waits and status not in MAILED else delivery,
+        )
+
+
+@object_type
+class InvitePreview:
+    """What the holder of an invite's token may know, signed in or not."""
+
+    invite: strawberry.Private[Invite]
+
+    role: str = described("The role on offer.")
+    role_name: str = described("What people call that role.")
+    status: InviteStatus = described("Where the invite stands.")
+    expires_at: datetime = described("Until when it can be accepted.")
+    organization_name: str = described("The organization that it comes from.")
+    project_name: str | None = described("Null if it is to the organization itself.")
+    is_for_viewer: bool = described("Whether the caller is signed in with the invited address.")
+
+    @field()
+    async def invited_by_name(self, info: Info) -> str | None:
+        """The sender's name."""
+        sender = await User.named(info, self.invite.row["sender_id"])
+        return sender.name if sender else None
+
+    @classmethod
+    def of(cls, invite: Invite) -> Self:
+        return cls(
+            invite=invite,
+            role=invite.role,
+            role_name=invite.role_name,
+            status=invite.status,
+            expires_at=invite.expires_at,
+            organization_name=invite.organization_name,
+            project_name=invite.project_name,
+            is_for_viewer=invite.is_viewer,
+        )
+
+
+@object_type
+class AccessRequest(Node):
+    """Someone's request for a role on a project. They and those who may resolve it see it."""
+
+    row: strawberry.Private[Row]
+
+    role: str = described("The role that they ask for.")
+    message: str | None = described("What they wrote with it.")
+    status: AccessRequestStatus = described("Where it stands.")
+    created_at: datetime = described("When they asked.")
+
+    @field()
+    async def requester(self, info: Info) -> User:
+        """Who asks."""
+        user = await User.named(info, self.row["user_id"])
+        assert user, "a user's row is never deleted"
+        return user
+
+    @classmethod
+    def of(cls, _: Reader, row: Row) -> Self:
+        return cls(
+            id=public_id(Kind.ACCESS_REQUEST, row["id"]),
+            row=row,
+            role=row["role"],
+            message=row["message"],
+            status=AccessRequestStatus(row["status"]),
+            created_at=row["created_at"],
+        )
+
+
+@object_type
+class ProjectOffer(Node):
+    """An offer to move a project to another organization. Each side learns only these names."""
+
+    project_name: str = described("What the project was called when it was offered.")
+    source_organization_name: str = described("The organization that offers it.")
+    target_organization_name: str = described("The organization that it is offered to.")
+    offered_by_name: str | None = described("The sender's name.")
+    status: OfferStatus = described("Where it stands.")
+    created_at: datetime = described("When it was made.")
+    expires_at: datetime = described("Until when it can be accepted.")
+    viewer_can_answer: bool = described("Whether the viewer may accept or decline it now.")
+    viewer_can_withdraw: bool = described("Whether the viewer may withdraw it now.")
+
+    @classmethod
+    def of(cls, reader: Reader, row: Row) -> Self:
+        status = OfferStatus(row["status_now"])
+        waits = status is OfferStatus.PENDING
+        return cls(
+            id=public_id(Kind.PROJECT_OFFER, row["id"]),
+            project_name=row["project_name"],
+            source_organization_name=row["organization_name"],
+            target_organization_name=row["target_name"],
+            offered_by_name=row["sender_name"],
+            status=status,
+            created_at=row["created_at"],
+            expires_at=row["expires_at"],
+            viewer_can_answer=waits and pending.may_answer(reader, row),
+            viewer_can_withdraw=waits and access_in(reader, row).allows(ProjectPermission.TRANSFER),
+        )

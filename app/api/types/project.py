@@ -1,0 +1,226 @@
+"""A project, and the lists under it."""
+
+from datetime import datetime
+from functools import partial
+from typing import Annotated, Self
+from uuid import UUID
+
+import strawberry
+
+from app.access.facts import Question
+from app.api import permissions as guards
+from app.api.context import Context, Info
+from app.api.describing import argument, described, field, object_type
+from app.api.types import history
+from app.api.types.access import Access, CheckResult, FileChangeInput, access_of
+from app.api.types.billing import Seats
+from app.api.types.common import Node, User, load_as, public_id
+from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, connect
+from app.api.types.members import ProjectMember
+from app.api.types.organization import (
+    InviteStatuses,
+    OfferStatuses,
+    Organization,
+    PersonSearch,
+    RoleKey,
+)
+from app.api.types.pending import AccessRequest, Invite, ProjectOffer
+from app.db.connection import Row
+from app.domain import access as domain
+from app.domain import granting
+from app.domain.errors import ErrorCode, Refusal, not_found
+from app.domain.file_rules import FileRules
+from app.domain.ids import Kind, PlaceId
+from app.domain.permissions import ProjectPermission
+from app.domain.role_model import Visibility
+from app.domain.seats import seat_limit, seats_used
+from app.domain.statuses import AccessRequestStatus
+from app.reads import billing, checks, members, pages, pending, places
+from app.reads.history import audit_log
+from app.reads.reader import Reader
+
+RequestStatuses = Annotated[
+    list[AccessRequestStatus] | None, argument("Only these. Without it, all.")
+]
+
+
+@object_type
+class Project(Node):
+    """What people work on together, and hold roles on."""
+
+    key: strawberry.Private[UUID]
+    row: strawberry.Private[Row]
+    access: strawberry.Private[domain.Access]
+
+    name: str = described("Its name.")
+    description: str | None = described("What it is about.")
+    visibility: Visibility = described("Who sees it without being a member.")
+    created_at: datetime = described("When it was created.")
+    viewer_access: Access = described("What the caller may do here, and why.")
+
+    @field()
+    def organization(self, info: Info) -> Organization:
+        """The organization that holds it."""
+        return Organization.of(info.context.reader, self.row)
+
+    @field()
+    async def viewer_access_request(self, info: Info) -> AccessRequest | None:
+        """The viewer's pending request."""
+        return await load_as(AccessRequest.of, info.context, pending.own_pending_requests, self.key)
+
+    @field()
+    def viewer_requestable_roles(self, info: Info) -> list[str]:
+        """The roles that the viewer may ask for."""
+        return list(granting.requestable_roles(self.access)) if info.context.reader.user_id else []
+
+    @field()
+    async def viewer_can_request_access(self, info: Info) -> bool:
+        """Whether there is a role to ask for, and no request of theirs is pending."""
+        if not (info.context.reader.user_id and granting.requestable_roles(self.access)):
+            return False
+        return await info.context.load(pending.own_pending_requests, self.key) is None
+
+    @field()
+    def viewer_can_leave(self) -> bool:
+        """Whether the viewer has a direct role that they may give up."""
+        return granting.passes(partial(granting.check_leave, self.access))
+
+    @field(guards.CanViewMembers)
+    async def member_count(self, info: Info) -> int | None:
+        """How many have a direct or an inherited role."""
+        return await info.context.load(pages.counts, (members.of_project(self.access), self.key))
+
+    @field(guards.CanViewMembers)
+    def members(
+        self,
+        first: First = DEFAULT_PAGE_SIZE,
+        after: After = None,
+        search: PersonSearch = None,
+        role: RoleKey = None,
+    ) -> Connection[ProjectMember] | None:
+        """Those with a direct or an inherited role, each once, by name."""
+        make = partial(ProjectMember.of, self.row, self.access)
+        return connect(make, members.of_project(self.access, search, role), self.key, first, after)
+
+    @field(guards.CanInvite, guards.CanViewItsOrganization)
+    async def member_candidates(
+        self,
+        info: Info,
+        search: Annotated[
+            str, argument("Part of a name or a visible address, or a whole address.")
+        ],
+        first: First = 20,
+    ) -> list[User] | None:
+        """For a picker: the organization's members and guests who have no direct role here."""
+        listing = members.candidates(info.context.reader, self.access, search)
+        return await connect(User.of, listing, self.key, first).items(info)
+
+    @field(guards.CanInvite)
+    async def seats(self, info: Info) -> Seats | None:
+        """How many seats are taken, and how many the plan has."""
+        model, taken = self.access.model, await info.context.load(billing.seats, self.key)
+        if taken is None:
+            return None
+        used = seats_used(model, taken["members"], taken["invites"])
+        return Seats(used=used, limit=seat_limit(model, self.row["plan"]))
+
+    @field(guards.CanInvite)
+    def invites(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None, status: InviteStatuses = None
+    ) -> Connection[Invite] | None:
+        """Invites to it, newest first."""
+        return connect(
+            Invite.of, pending.invite_list(status, of_project=True), self.key, first, after
+        )
+
+    @field(guards.CanManageMembers)
+    def access_requests(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None, status: RequestStatuses = None
+    ) -> Connection[AccessRequest] | None:
+        """Requests for a role on it, newest first."""
+        return connect(AccessRequest.of, pending.request_list(status), self.key, first, after)
+
+    @field(guards.CanTransfer)
+    def offers(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None, status: OfferStatuses = None
+    ) -> Connection[ProjectOffer] | None:
+        """Offers of it to other organizations, newest first."""
+        return connect(ProjectOffer.of, pending.offers_of_project(status), self.key, first, after)
+
+    @field(guards.CanManageMembers)
+    def audit_events(
+        self,
+        first: First = DEFAULT_PAGE_SIZE,
+        after: After = None,
+        action: history.ActionName = None,
+        actor_id: history.ActorId = None,
+        subject_id: history.SubjectId = None,
+        since: history.Since = None,
+        until: history.Until = None,
+    ) -> Connection[history.AuditEvent] | None:
+        """Every change to it in its present organization, newest first."""
+        wanted = history.audit_filter(action, actor_id, subject_id, since, until)
+        listing = audit_log(wanted, of_project=True)
+        return connect(history.AuditEvent.of, listing, self.key, first, after)
+
+    @field(guards.CanCheck)
+    async def check_file_changes(
+        self,
+        info: Info,
+        changes: Annotated[list[FileChangeInput], argument("The changes of one upload.")],
+        user_id: Annotated[strawberry.ID | None, argument("For service keys: who uploads.")] = None,
+    ) -> list[CheckResult] | None:
+        """Whether the role model's file rules allow each change, in order."""
+        reader, rules = info.context.reader, self.access.model.file_rules
+        checks.require_few_enough(reader, len(changes))
+        uploader = checks.whom_to_check(reader, user_id)
+        if rules is None:
+            raise Refusal(ErrorCode.NOT_SUPPORTED, "This role model has no file rules.")
+        access = await self._access_of(info, uploader)
+        return [_check_file(rules, access, change) for change in changes]
+
+    async def _access_of(self, info: Info, user_id: UUID | None) -> domain.Access:
+        question = Question(PlaceId(self.key, is_project=True), user_id)
+        answer = await info.context.load(places.answers, question)
+        if answer is None:
+            raise not_found("project")
+        return answer.access
+
+    @classmethod
+    def of(cls, reader: Reader, row: Row) -> Self:
+        access = places.access_in(reader, row)
+        if access.is_member:
+            reader.services.activity.note(row["organization_id"], reader.user_id)
+        return cls(
+            id=public_id(Kind.PROJECT, row["id"]),
+            key=row["id"],
+            row=row,
+            access=access,
+            name=row["name"],
+            description=row["description"],
+            visibility=Visibility(row["visibility"]),
+            created_at=row["created_at"],
+            viewer_access=access_of(access),
+        )
+
+    @classmethod
+    async def load(cls, context: Context, key: UUID | None) -> Self | None:
+        return await load_as(cls.of, context, places.projects, key)
+
+    async def member(self, context: Context, user_id: UUID | None) -> ProjectMember | None:
+        is_own = user_id == context.reader.user_id
+        if not (user_id and (is_own or self.access.allows(ProjectPermission.VIEW_MEMBERS))):
+            return None
+        row = await context.load(members.on_projects, (self.key, user_id))
+        member = ProjectMember.of(self.row, self.access, context.reader, row) if row else None
+        return member if member and member.held.is_member else None
+
+
+def _check_file(rules: FileRules, access: domain.Access, change: FileChangeInput) -> CheckResult:
+    try:
+        needed = rules.permission_for(
+            change.path, change.operation, diff_based=bool(change.diff_based)
+        )
+    except Refusal as refusal:
+        return CheckResult.of(refusal)
+    return CheckResult.of(access, needed)

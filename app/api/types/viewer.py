@@ -1,0 +1,106 @@
+"""The signed-in person, and what is theirs."""
+
+from typing import Annotated, Self
+from uuid import UUID
+
+import strawberry
+
+from app.actions.organizations import check_may_create
+from app.api.context import Context, Info
+from app.api.describing import argument, field, object_type
+from app.api.types.common import User
+from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, Search, connect
+from app.api.types.history import Notification, NotificationPreference
+from app.api.types.organization import Organization
+from app.api.types.pending import Invite
+from app.api.types.project import Project
+from app.db.connection import Row
+from app.domain.events import Notice
+from app.domain.granting import passes
+from app.reads import history, pages, pending, places, users
+
+
+@object_type
+class Viewer:
+    """The signed-in person."""
+
+    key: strawberry.Private[UUID]
+
+    @field()
+    async def user(self, info: Info) -> User:
+        """What others see of them."""
+        return User.of(info.context.reader, await self._row(info))
+
+    @field()
+    async def email(self, info: Info) -> str:
+        """Their verified address, or an empty string if they have none."""
+        return (await self._row(info))["email"] or ""
+
+    @field()
+    def can_create_organization(self, info: Info) -> bool:
+        """Whether the settings let them create one."""
+        return passes(lambda: check_may_create(info.context.caller, info.context.services.settings))
+
+    @field()
+    def organizations(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None
+    ) -> Connection[Organization]:
+        """Those that they are a member of, by name."""
+        return connect(Organization.of, places.OWN_ORGANIZATIONS, self.key, first, after)
+
+    @field()
+    def projects(
+        self,
+        info: Info,
+        first: First = DEFAULT_PAGE_SIZE,
+        after: After = None,
+        search: Search = None,
+    ) -> Connection[Project]:
+        """Those that they see in their organizations or have a role on, by name."""
+        listing = places.project_list(info.context.reader, search, of_organization=False)
+        return connect(Project.of, listing, self.key, first, after)
+
+    @field()
+    def invites(self, first: First = DEFAULT_PAGE_SIZE, after: After = None) -> Connection[Invite]:
+        """Pending invites to their address, newest first."""
+        return connect(Invite.of, pending.OWN_INVITES, self.key, first, after)
+
+    @field()
+    def notifications(
+        self,
+        first: First = DEFAULT_PAGE_SIZE,
+        after: After = None,
+        unread_only: Annotated[bool | None, argument("Leave out what was read.")] = False,
+    ) -> Connection[Notification]:
+        """Their inbox, newest first."""
+        listing = history.inbox(unread_only=bool(unread_only))
+        return connect(Notification.of, listing, self.key, first, after)
+
+    @field()
+    async def unread_notification_count(self, info: Info) -> int:
+        """How many notifications they have not read."""
+        return (
+            await info.context.load(pages.counts, (history.inbox(unread_only=True), self.key)) or 0
+        )
+
+    @field()
+    async def notification_preferences(self, info: Info) -> list[NotificationPreference]:
+        """One for each of Roster's kinds, and for each of the host's that they have set."""
+        chosen = await history.preferences(info.context.reader)
+        return [
+            NotificationPreference(
+                kind=kind,
+                in_app=kind not in chosen or chosen[kind]["in_app"],
+                mail=kind not in chosen or chosen[kind]["mail"],
+            )
+            for kind in dict.fromkeys([*map(str, Notice), *chosen])
+        ]
+
+    async def _row(self, info: Info) -> Row:
+        row = await info.context.load(users.named, self.key)
+        assert row, "a user's row is never deleted"
+        return row
+
+    @classmethod
+    def of(cls, context: Context) -> Self | None:
+        return cls(key=context.reader.user_id) if context.reader.user_id else None

@@ -1,0 +1,51 @@
+"""What runs beside requests: the mail worker, and chores at intervals."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
+from functools import partial
+
+from app.db.connection import CONNECTION_ERRORS
+from app.delivery.letters import Letters
+from app.delivery.mail_worker import MailWorker
+from app.delivery.transport import choose_transport
+from app.domain.errors import Refusal
+from app.services import Services
+
+log = logging.getLogger(__name__)
+
+FINISH_SECONDS = 5
+
+
+@asynccontextmanager
+async def in_background(services: Services, *, worker: bool) -> AsyncIterator[None]:
+    """Each task starts again after any failure, such as a database that was away."""
+    stop = asyncio.Event()
+    jobs: list[tuple[Callable[[], Awaitable[None]], float]] = [(services.activity.flush, 2)]
+    if worker:
+        letters = Letters(services.db, services.settings, services.models)
+        mail = MailWorker(services.db.url, letters, choose_transport(services.settings))
+        jobs.append((partial(mail.run, stop), 1))
+    tasks = [asyncio.create_task(_repeat(job, pause, stop)) for job, pause in jobs]
+    try:
+        yield
+    finally:
+        stop.set()
+        _, unfinished = await asyncio.wait(tasks, timeout=FINISH_SECONDS)
+        for task in unfinished:
+            task.cancel()
+        await asyncio.wait(tasks)
+
+
+async def _repeat(job: Callable[[], Awaitable[None]], pause: float, stop: asyncio.Event) -> None:
+    while not stop.is_set():
+        try:
+            await job()
+        except Exception as error:
+            expected = isinstance(error, (Refusal, *CONNECTION_ERRORS))
+            log.warning(
+                "A background task failed and will run again: %r", error, exc_info=not expected
+            )
+        with suppress(TimeoutError):
+            await asyncio.wait_for(stop.wait(), pause)

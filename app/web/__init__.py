@@ -1,0 +1,1 @@
+"""HTTP: the endpoint, who is calling, health and static pages."""

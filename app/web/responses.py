@@ -1,0 +1,53 @@
+"""Reading JSON from requests, and the HTTP statuses of refusals."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import orjson
+from starlette.requests import Request
+from starlette.responses import Response
+
+from app.domain.errors import ErrorCode, invalid
+
+JSON = "application/json"
+
+_STATUSES = {
+    ErrorCode.UNAUTHENTICATED: 401,
+    ErrorCode.FORBIDDEN: 403,
+    ErrorCode.NOT_FOUND: 404,
+    ErrorCode.ALREADY_MEMBER: 409,
+    ErrorCode.ALREADY_INVITED: 409,
+    ErrorCode.TOO_LARGE: 413,
+    ErrorCode.RATE_LIMITED: 429,
+    ErrorCode.INTERNAL: 500,
+    ErrorCode.UNAVAILABLE: 503,
+}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
+
+
+def status_of(code: ErrorCode, otherwise: int) -> int:
+    return _STATUSES.get(code, otherwise)
+
+
+def json_response(
+    body: object,
+    status: int = 200,
+    media_type: str = JSON,
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    every = {"Cache-Control": "no-store", **_HEADERS.get(status, {}), **(headers or {})}
+    return Response(orjson.dumps(body), status, every, f"{media_type}; charset=utf-8")
+
+
+def sends_json(request: Request) -> bool:
+    return request.headers.get("content-type", "").partition(";")[0].strip().lower() == JSON
+
+
+def parse_object(text: str | bytes, what: str) -> dict[str, Any]:
+    try:
+        value = orjson.loads(text)
+    except orjson.JSONDecodeError as error:
+        raise invalid(f"The {what} is not valid JSON: {error}") from None
+    if not isinstance(value, dict):
+        raise invalid(f"The {what} must be a JSON object.")
+    return value
