@@ -12,6 +12,11 @@ def address(domain="example.com"):
     return f"person.{secrets.token_hex(6)}@{domain}"
 
 
+def unused(id):
+    """An id of the same type that names nothing."""
+    return id[:-8] + "0" * 8
+
+
 def under(*models):
     """Runs a test that takes `cast` under these role models only."""
     return pytest.mark.parametrize("cast", models, indirect=True)
@@ -31,6 +36,9 @@ class Cast:
     async def found(cls, roster, model):
         founder = await roster.sign_in("Fay Founder")
         organization = await founder.create_organization("Heron Works", roleModel=model)
+        if model == "engineering":
+            # Its first plan has three seats, too few for a cast.
+            await roster.host.mutate("organizationPlanSet", **organization.input, plan="enterprise")
         project = await founder.create_project(organization, "River Survey")
         return cls(roster, MODELS[model], founder, organization, project)
 

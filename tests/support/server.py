@@ -10,6 +10,7 @@ import uvicorn
 
 from app.actions import service_keys
 from app.domain.callers import Scope
+from app.domain.ids import Kind
 from app.main import create_app
 from app.settings import Settings
 from tests.support.cast import Cast, address
@@ -64,6 +65,15 @@ class Roster:
         )
         assert expired
 
+    async def expire_sessions(self, person):
+        """Move the expiry of this person's sessions into the past."""
+        expired = await self.db.fetch(
+            """UPDATE sessions SET expires_at = now() - interval '1 second'
+               WHERE user_id = :user RETURNING id""",
+            user=Kind.USER.parse(person.id),
+        )
+        assert expired
+
     @asynccontextmanager
     async def refused(self, code):
         """The block must be refused with this code, and leave no row and no mail."""
@@ -109,6 +119,7 @@ class Roster:
             " UNION ALL ".join(
                 f"SELECT '{table}', count(*), sum(xmin::text::bigint) FROM {table}"
                 for table in await self.tables()
+                if table != "member_activity"  # written now and then, for any request
             )
         )
         return {"mail": mails} | {table: (count, versions) for table, count, versions in rows}
