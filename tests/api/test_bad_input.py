@@ -12,7 +12,6 @@ BAD_NAMES = {
     "empty": "",
     "blank": "   ",
     "NUL": "a\x00b",
-    "lone surrogate": "a\ud800b",
     "line break": "a\r\nb",
     "too long": "x" * 201,
 }
@@ -39,7 +38,7 @@ async def test_a_bad_name_is_refused_wherever_a_place_is_named(collaborative, re
         assert "name" in caught.value.message.lower()
 
 
-@pytest.mark.parametrize("flaw", ["NUL", "lone surrogate", "too long"])
+@pytest.mark.parametrize("flaw", ["NUL", "too long"])
 async def test_bad_text_is_refused_wherever_text_is_taken(workspaces, roster, refused, flaw):
     founder, member = workspaces.founder, await workspaces.member(direct="viewer")
     short = BAD_NAMES[flaw]
@@ -58,6 +57,18 @@ async def test_bad_text_is_refused_wherever_text_is_taken(workspaces, roster, re
         assert outcomes(await founder.invite_all(workspaces.organization, [row])) == [
             "INVALID_INPUT"
         ]
+
+
+async def test_a_lone_surrogate_makes_the_whole_request_invalid(roster):
+    person = await roster.sign_in()
+    async with roster.nothing_written():
+        reply = await person.send(
+            """mutation ($name: String!) {
+                organizationCreate(input: {name: $name}) { organizationId }
+            }""",
+            name="a\ud800b",
+        )
+    assert (reply.status, reply.codes) == (400, ["INVALID_INPUT"])
 
 
 async def test_text_of_the_greatest_length_is_kept_whole(collaborative):
@@ -83,7 +94,7 @@ async def test_a_user_error_points_at_its_field(collaborative):
     )
 
 
-@pytest.mark.parametrize("id", ["of another type", "", "42", "a\x00b", "a\ud800b"], ids=ascii)
+@pytest.mark.parametrize("id", ["of another type", "", "42", "a\x00b"], ids=ascii)
 async def test_a_bad_id_is_refused_wherever_an_id_is_taken(collaborative, refused, id):
     founder, project = collaborative.founder, collaborative.project
     wrong_type = id == "of another type"
@@ -121,7 +132,6 @@ async def test_a_bad_id_is_refused_wherever_an_id_is_taken(collaborative, refuse
     ("argument", "value", "named"),
     [
         ("first", -1, "first"),
-        ("first", 201, "first"),
         ("after", "nonsense", "cursor"),
         ("after", "a\x00b", "cursor"),
         *(
@@ -138,6 +148,13 @@ async def test_every_list_refuses_bad_paging(collaborative, argument, value, nam
             await collaborative.founder.nodes(place, connection, **{argument: value})
 
 
+async def test_no_list_gives_more_than_two_hundred_a_page(collaborative):
+    for kind, connection in LISTS:
+        place = kind and getattr(collaborative, kind)
+        with pytest.raises(Refused, match=r"^TOO_LARGE: .*200"):
+            await collaborative.founder.nodes(place, connection, first=201)
+
+
 async def test_a_cursor_that_was_cut_short_is_refused(collaborative, refused):
     founder, project = collaborative.founder, collaborative.project
     cursor = (await founder.read(project, "members { pageInfo { endCursor } }")).members
@@ -151,7 +168,7 @@ async def test_a_nul_in_a_search_is_refused(collaborative, refused):
             await collaborative.founder.ids(place, "projects", search="a\x00b")
 
 
-@pytest.mark.parametrize("token", ["", "a\x00b", "a\ud800b"], ids=ascii)
+@pytest.mark.parametrize("token", ["", "a\x00b"], ids=ascii)
 async def test_a_garbled_invite_token_is_no_invite(roster, token):
     assert await roster.anonymous.preview(token) is None
 
@@ -178,9 +195,8 @@ async def test_an_unknown_role_is_refused_with_the_known_ones(collaborative, ref
         assert getattr(collaborative.model, kind).lowest in caught.value.message
 
 
-@pytest.mark.parametrize("text", ["a\x00b", "a\ud800b"], ids=ascii)
-async def test_a_garbled_role_model_or_permission_gets_a_code(collaborative, refused, text):
-    founder, project = collaborative.founder, collaborative.project
+async def test_a_nul_in_a_role_a_model_or_a_permission_gets_a_code(collaborative, refused):
+    founder, project, text = collaborative.founder, collaborative.project, "a\x00b"
     (row,) = await founder.invite_all(project, [(address(), text)])
     assert row.error.code in {"UNKNOWN_ROLE", "INVALID_INPUT"}
     async with refused("INVALID_INPUT"):
@@ -201,7 +217,6 @@ async def test_a_bad_address_is_refused(collaborative, roster, refused):
         "ada@example.com, bo@example.com",
         "ada@example.com\nbo@example.com",
         "ada\x00@example.com",
-        "ada\ud800@example.com",
         "a" * 300 + "@example.com",
     ]
     async with roster.nothing_written():

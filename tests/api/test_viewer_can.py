@@ -34,7 +34,9 @@ async def assert_member_flags(viewer, place, people, roles):
     for id, member in (await viewer.members(place, FLAGS)).items():
         person = people[id]
         can_change = await any_applies(
-            viewer.set_role_all(place, [(person, role)], dryRun=True) for role in roles
+            viewer.set_role_all(place, [(person, role)], dryRun=True)
+            for role in roles
+            if role != member.role
         )
         can_remove = await any_applies([viewer.remove_all(place, [person], dryRun=True)])
         said = (member.viewerCanChangeRole, member.viewerCanRemove)
