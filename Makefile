@@ -19,7 +19,7 @@ demo: $(VENV)/.runtime ## Serve the demo; ARGS="--port 8001" goes to roster serv
 	$(BIN)/roster serve --demo $(ARGS)
 
 test: $(VENV)/.dev ## Run the tests; ARGS="-k invite" goes to pytest
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(ARGS)
 
 lint: $(VENV)/.dev ## Check style, types and layers
 	$(BIN)/ruff check
@@ -31,7 +31,9 @@ format: $(VENV)/.dev ## Fix what ruff can
 	$(BIN)/ruff check --fix-only
 	$(BIN)/ruff format
 
-schema: $(VENV)/.runtime ## Write schema.graphql from the code
+schema: $(VENV)/.runtime ## Write schema.graphql and the docs' role tables from the code
+	(sed '/^<!-- generated/q' docs/role-models.md; echo; $(BIN)/roster models show) > $(VENV)/models.md
+	mv $(VENV)/models.md docs/role-models.md
 	$(BIN)/python -m app.api.schema > $(VENV)/schema.graphql
 	mv $(VENV)/schema.graphql schema.graphql
 

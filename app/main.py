@@ -10,7 +10,7 @@ from app import demo
 from app.background import in_background
 from app.services import open_services
 from app.settings import Settings
-from app.web import endpoint, graphiql, health
+from app.web import admin, endpoint, graphiql, health
 
 
 def create_app(settings: Settings, database_url: str) -> Starlette:
@@ -27,6 +27,7 @@ def create_app(settings: Settings, database_url: str) -> Starlette:
 
     routes = [
         Route("/graphql", endpoint.graphql, methods=["GET", "POST"]),
+        Route("/api/admin/members", admin.add_member, methods=["POST"]),
         Route("/healthz", health.healthz),
         Route("/readyz", health.readyz),
         *graphiql.routes(settings),

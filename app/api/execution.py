@@ -58,12 +58,18 @@ def error_reply(error: Exception) -> Reply:
 
 def format_error(error: GraphQLError) -> Reply:
     cause = error.original_error
-    if isinstance(cause, Refusal):
-        return _coded(error, cause.code)
     if cause is None or isinstance(cause, GraphQLError):
         return _coded(error, ErrorCode.INVALID_INPUT)
-    log.error("Unexpected error at %s", error.path, exc_info=cause)
-    return {**_coded(error, ErrorCode.INTERNAL), "message": "Something went wrong in Roster."}
+    refusal = as_refusal(cause)
+    return {**_coded(error, refusal.code), "message": refusal.message}
+
+
+def as_refusal(error: BaseException) -> Refusal:
+    """What a caller may know of an error. An unexpected one is logged and masked."""
+    if isinstance(error, Refusal):
+        return error
+    log.error("Unexpected error", exc_info=error)
+    return Refusal(ErrorCode.INTERNAL, "Something went wrong in Roster.")
 
 
 def _coded(error: GraphQLError, code: ErrorCode) -> Reply:

@@ -3,7 +3,7 @@
 import click
 
 from app import __version__
-from app.cli import key, migrate, serve
+from app.cli import key, migrate, models, serve, worker
 from app.domain.errors import Refusal, SetupError
 
 
@@ -15,7 +15,9 @@ class _Roster(click.Group):
             raise click.ClickException(" ".join(str(error).splitlines())) from None
 
 
-@click.group(cls=_Roster, commands=[serve.serve, migrate.migrate, key.key])
+@click.group(
+    cls=_Roster, commands=[serve.serve, worker.worker, migrate.migrate, key.key, models.models]
+)
 @click.version_option(__version__, prog_name="roster")
 def main() -> None:
     """Organizations, projects, members, invites and access requests over GraphQL.

@@ -40,18 +40,20 @@ def serve(host: str, port: int, demo: bool, access_log: bool) -> None:
 
 
 def _for_demo(settings: Settings) -> Settings:
-    return settings.model_copy(
-        update={"demo": True, "database_url": None, "data_dir": settings.data_dir / "demo"}
-    )
+    apart = {"database_url": None, "smtp_url": None, "data_dir": settings.data_dir / "demo"}
+    return settings.model_copy(update={"demo": True, **apart})
 
 
 def _run(settings: Settings, listener: Listener, *, access_log: bool) -> None:
     import uvicorn
 
+    from app.delivery.transport import choose_transport
     from app.main import create_app
     from app.services import load_models
 
-    load_models(settings)  # Raised from within the app's start-up, an error would be a traceback.
+    # Raised from within the app's start-up, an error would be a traceback.
+    load_models(settings)
+    choose_transport(settings)
     configure_logging()
     with migrated_database(settings) as database_url:
         config = uvicorn.Config(

@@ -52,6 +52,11 @@ async def organizations(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
     return await reader.fetch_by_id(f"{_ORGANIZATIONS} WHERE o.id = ANY(:ids)", ids)
 
 
+async def organizations_allowing(reader: Reader, permission: str) -> list[UUID]:
+    rows = await reader.fetch(f"{_ORGANIZATIONS} WHERE om.role IS NOT NULL")
+    return [row["id"] for row in rows if access_in(reader, row).allows(permission)]
+
+
 async def projects(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
     rows = await reader.fetch_by_id(f"{_PROJECTS} WHERE p.id = ANY(:ids)", ids)
     if has_scope(reader.caller, Scope.CHECK):

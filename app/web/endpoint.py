@@ -8,8 +8,8 @@ from starlette.responses import Response
 
 from app.api.context import Context
 from app.api.documents import RequestError, prepare
-from app.api.execution import error_reply, run
-from app.domain.errors import ErrorCode, Refusal, invalid
+from app.api.execution import as_refusal, error_reply, run
+from app.domain.errors import invalid
 from app.web import graphiql
 from app.web.callers import identify
 from app.web.responses import JSON, json_response, parse_object, sends_json, status_of
@@ -33,8 +33,8 @@ async def graphql(request: Request) -> Response:
         # Clients of the older media type look for errors only in a reply with status 200.
         return json_response(error_reply(error), 200 if media_type == JSON else 400, media_type)
     except Exception as error:
-        code = error.code if isinstance(error, Refusal) else ErrorCode.INTERNAL
-        return json_response(error_reply(error), status_of(code, 400), media_type)
+        refusal = as_refusal(error)
+        return json_response(error_reply(refusal), status_of(refusal.code, 400), media_type)
 
 
 async def _answer(request: Request, media_type: str) -> Response:

@@ -1,15 +1,18 @@
 """Reading JSON from requests, and the HTTP statuses of refusals."""
 
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
 import orjson
 from starlette.requests import Request
 from starlette.responses import Response
 
+from app.api.execution import as_refusal
 from app.domain.errors import ErrorCode, invalid
 
 JSON = "application/json"
+
+Endpoint = Callable[[Request], Awaitable[Response]]
 
 _STATUSES = {
     ErrorCode.UNAUTHENTICATED: 401,
@@ -37,6 +40,20 @@ def json_response(
 ) -> Response:
     every = {"Cache-Control": "no-store", **_HEADERS.get(status, {}), **(headers or {})}
     return Response(orjson.dumps(body), status, every, f"{media_type}; charset=utf-8")
+
+
+def refusing_in_json(endpoint: Endpoint) -> Endpoint:
+    """For the routes beside GraphQL: a refusal becomes `{"error": {"code", "message"}}`."""
+
+    async def answer(request: Request) -> Response:
+        try:
+            return await endpoint(request)
+        except Exception as error:
+            refusal = as_refusal(error)
+            body = {"error": {"code": refusal.code, "message": refusal.message}}
+            return json_response(body, status_of(refusal.code, 422))
+
+    return answer
 
 
 def sends_json(request: Request) -> bool:
