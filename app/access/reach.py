@@ -21,6 +21,7 @@ from app.domain.access import Access
 from app.domain.role_model import RoleModel, RoleModels, Visibility
 
 Parameters = Mapping[str, tuple[str, ...]]
+Audience = tuple[tuple[str, tuple[str, ...]], ...]  # some of the members of any project
 
 
 def projects_of_person(where: str = "TRUE", tail: str = "", *, within: str | None = None) -> str:
@@ -98,15 +99,18 @@ def member_parameters(model: RoleModel, role: str | None = None) -> Parameters:
     return _parameters(model, lambda access: role in (None, access.role_key))
 
 
-async def members_where(
-    sql: Sql, model: RoleModel, project_id: UUID, wanted: Callable[[Access], bool]
-) -> list[UUID]:
+async def members_where(sql: Sql, project_ids: list[UUID], who: Audience) -> dict[UUID, list[UUID]]:
     rows = await sql.fetch(
-        f"SELECT m.user_id FROM projects p, LATERAL ({people_on_project('p')}) m WHERE p.id = :id",
-        id=project_id,
-        **_parameters(model, wanted),
+        f"""SELECT p.id, ARRAY(SELECT user_id FROM ({people_on_project("p")}) m)
+        FROM projects p WHERE p.id = ANY(:ids)""",
+        ids=project_ids,
+        **dict(who),
     )
-    return [row["user_id"] for row in rows]
+    return {row[0]: row[1] for row in rows}
+
+
+def audience(model: RoleModel, wanted: Callable[[Access], bool]) -> Audience:
+    return tuple(_parameters(model, wanted).items())
 
 
 def guests_of(organization: str) -> str:

@@ -1,11 +1,12 @@
 """One action's transaction: its rows, its audit entries, and whom it will tell."""
 
-from collections.abc import Awaitable, Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any
 from uuid import UUID
 
-from app.access.reach import members_where
+from app.access.reach import Audience, audience, members_where
 from app.actions.ledger import Ledger, Place
 from app.db.connection import Transaction
 from app.db.store import Store
@@ -31,7 +32,7 @@ class Change:
         self.outbox = Outbox()
         self.is_discarded = False
         self._entries: list[dict[str, Any]] = []
-        self._when_written: list[Callable[[], Awaitable[None]]] = []
+        self._to_tell = defaultdict[Audience, list[tuple[str, Place, dict[str, str]]]](list)
 
     @property
     def actor_id(self) -> UUID:
@@ -89,12 +90,7 @@ class Change:
         self, kind: str, project: Place, wanted: Callable[[Access], bool], /, **details: str
     ) -> None:
         """Notify those who are members of a project when the action has done its work."""
-
-        async def tell() -> None:
-            members = await members_where(self.sql, project.model, project.id, wanted)
-            self.tell(members, kind, project, **details)
-
-        self._when_written.append(tell)
+        self._to_tell[audience(project.model, wanted)].append((kind, project, details))
 
     def discard(self) -> None:
         """Answer as the action says, but write and send nothing."""
@@ -103,10 +99,13 @@ class Change:
     async def write(self) -> None:
         """Write all that has gathered so far."""
         await self.store.flush()
-        for step in self._when_written:
-            await step()
+        while self._to_tell:
+            who, notices = self._to_tell.popitem()
+            members = await members_where(self.sql, [project.id for _, project, _ in notices], who)
+            for kind, project, details in notices:
+                self.tell(members[project.id], kind, project, **details)
         await self.store.append(AuditEvent, self._entries)
-        self._entries, self._when_written = [], []
+        self._entries = []
         await self.outbox.flush(self.sql)
 
 

@@ -12,7 +12,8 @@ from app.actions.locking import lock_items
 from app.actions.roles import check_seat
 from app.db.tables import Invite
 from app.domain import granting
-from app.domain.errors import ErrorCode, Refusal, already_resolved, not_found
+from app.domain.callers import require_person
+from app.domain.errors import ErrorCode, Refusal, already_resolved, forbidden, not_found
 from app.domain.events import Action
 from app.domain.ids import Kind
 from app.domain.outcomes import Outcome, RowOutcome, RowStatus
@@ -47,8 +48,12 @@ async def _run(
             raise not_found("invite")
         place = ledger.place_of(invite)
         actor = change.actor_access(place)
-        if not actor.allows(granting.invite_permission(actor)):
-            raise not_found("invite")
+        permission = granting.invite_permission(actor)
+        if not actor.allows(permission):
+            is_own = (
+                invite.email_key and invite.email_key == require_person(change.caller).email_key
+            )
+            raise forbidden(permission) if is_own else not_found("invite")
         return RowOutcome(apply(change, place, invite), item_id=invite.id)
 
     return Outcome(rows=batch.run(apply_row))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from app.access.reach import members_where
+from app.access.reach import audience, members_where
 from app.actions.change import Change, outcome_at
 from app.actions.ledger import Place
 from app.actions.locking import enter
@@ -85,8 +85,8 @@ async def delete(change: Change, project_id: PlaceId) -> Outcome:
     place = await enter(change, project_id, ProjectPermission.DELETE)
     assert place.project
     await change.store.flush()
-    members = await members_where(change.sql, place.model, place.id, lambda _: True)
-    change.tell(members, Notice.PROJECT_DELETED, place)
+    members = await members_where(change.sql, [place.id], audience(place.model, lambda _: True))
+    change.tell(members[place.id], Notice.PROJECT_DELETED, place)
     change.record(Action.PROJECT_DELETED, place, before={"name": place.name})
     change.store.delete(place.project)
     return outcome_at(place)
