@@ -60,8 +60,8 @@ def test_a_key_made_with_no_server_works_later_even_after_a_kill(data_dir):
         os.killpg(server.process.pid, signal.SIGKILL)
         wait_until(lambda: has_ended(database))
     with serving(data_dir) as server:
-        reply = server.graphql("{ viewer { user { email } } }", token)
-        assert reply == {"data": {"viewer": {"user": {"email": "ada@example.com"}}}}
+        reply = server.graphql("{ viewer { email } }", token)
+        assert reply == {"data": {"viewer": {"email": "ada@example.com"}}}
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
@@ -117,7 +117,11 @@ def test_a_taken_port_is_one_line(tmp_path):
 
 @pytest.mark.parametrize(
     ("settings", "named"),
-    [({"pool_size": "many"}, "ROSTER_POOL_SIZE"), ({"default_role_model": "feudal"}, "feudal")],
+    [
+        ({"pool_size": "many"}, "ROSTER_POOL_SIZE"),
+        ({"role_models": "fieldwork,feudal"}, "ROSTER_ROLE_MODELS names feudal"),
+        ({"default_role_model": "feudal"}, "ROSTER_DEFAULT_ROLE_MODEL must be one of"),
+    ],
 )
 def test_a_bad_setting_is_one_line(tmp_path, settings, named):
     assert named in only_error(roster(tmp_path, "serve", "--port", "0", **settings))
