@@ -6,6 +6,8 @@ from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict
 
+from app.domain.role_model import RoleModel
+
 
 class Entry(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -44,14 +46,18 @@ class Organization(Entry):
     def email_of(self, key: str) -> str:
         return f"{key}@{self.domain}"
 
-    def describe_roles(self, key: str) -> str:
+    def describe_roles(self, key: str, model: RoleModel) -> str:
         """One line on the roles that a person starts with."""
         role = self.people[key].role
-        parts = [f"{role} in {self.name}" if role else f"an outsider to {self.name}"]
+        is_guest = any(key in project.members for project in self.projects)
+        without_role = "a guest of" if is_guest else "an outsider to"
+        parts = [f"{role} in {self.name}" if role else f"{without_role} {self.name}"]
         for project in self.projects:
             if key in project.members:
                 parts.append(f"{project.members[key]} on {project.name}")
-            if key in project.invites:
+            if key in project.invites and model.accepts_invites_at_sign_in:
+                parts.append(f"invited to {project.name}, which signing in accepts")
+            elif key in project.invites:
                 parts.append(f"invited to {project.name}")
             if key in project.requests:
                 parts.append(f"asking for more on {project.name}")

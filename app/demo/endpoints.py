@@ -23,6 +23,7 @@ def routes() -> list[BaseRoute]:
 
 
 async def _people(request: Request) -> object:
+    services = request.app.state.services
     people = [
         {
             "email": organization.email_of(key),
@@ -30,9 +31,9 @@ async def _people(request: Request) -> object:
             "jobTitle": person.job_title,
             "organization": organization.name,
             "roleModel": organization.role_model,
-            "roles": organization.describe_roles(key),
+            "roles": organization.describe_roles(key, services.models[organization.role_model]),
         }
-        for organization in await organizations_on_offer(request.app.state.services)
+        for organization in await organizations_on_offer(services)
         for key, person in organization.people.items()
     ]
     return {"people": people}
