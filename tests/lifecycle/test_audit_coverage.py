@@ -1,0 +1,148 @@
+"""Every mutation of the schema writes to the audit log, or is exempt for a stated reason."""
+
+from unittest.mock import patch
+
+import pytest
+from graphql import build_schema
+
+from app.api.schema import schema
+from tests.support import lifecycle
+from tests.support.cast import address
+from tests.support.client import Client
+
+AUDITED = {
+    "accessRequestCreate": "access_request.created",
+    "accessRequestWithdraw": "access_request.withdrawn",
+    "accessRequestsResolve": "access_request.approved",
+    "auditEventCreate": "calculation.finished",
+    "billingLinkCreate": "billing_link.created",
+    "billingLinkRevoke": "billing_link.revoked",
+    "inviteAccept": "member.joined",
+    "inviteDecline": "invite.declined",
+    "invitesCancel": "invite.cancelled",
+    "invitesResend": "invite.resent",
+    "organizationCreate": "organization.created",
+    "organizationDelete": "organization.deleted",
+    "organizationLeave": "member.left",
+    "organizationMembersInvite": "member.invited",
+    "organizationMembersRemove": "member.removed",
+    "organizationMembersSetRole": "member.role_changed",
+    "organizationPlanSet": "organization.plan_changed",
+    "organizationUpdate": "organization.updated",
+    "projectCreate": "project.created",
+    "projectDelete": "project.deleted",
+    "projectLeave": "member.left",
+    "projectMembersInvite": "member.invited",
+    "projectMembersRemove": "member.removed",
+    "projectMembersSetRole": "member.role_changed",
+    "projectOfferAccept": "project.moved",
+    "projectOfferCreate": "project.offered",
+    "projectOfferDecline": "project.offer_declined",
+    "projectOfferWithdraw": "project.offer_withdrawn",
+    "projectOwnershipTransfer": "project.ownership_transferred",
+    "projectUpdate": "project.updated",
+    "viewerDelete": "member.left",
+}
+EXEMPT = {
+    "notificationPreferenceSet": "a person's own setting, in no organization",
+    "notificationsMarkRead": "a person's own inbox",
+    "notificationsSend": "it changes only inboxes; the host logs events with auditEventCreate",
+    "sessionCreate": "a session belongs to no organization; invites that it accepts are logged",
+    "signOut": "a session belongs to no organization",
+    "viewerUpdate": "an old name in the log would outlast the account's deletion",
+}
+
+
+async def use_accounts(roster, cast):
+    member = await cast.member()
+    await lifecycle.notify(roster.host, cast.project, [member])
+    await lifecycle.prefer(member, "member.added", mail=False)
+    await member.mutate("notificationsMarkRead")
+    await member.mutate("viewerUpdate", name="Renamed")
+    await lifecycle.delete_account(member)
+    await (await cast.member()).mutate("signOut")
+
+
+async def use_invites_and_requests(roster, cast):
+    founder, project, person = cast.founder, cast.project, await cast.outsider()
+    await founder.cancel(await founder.resend(await founder.invite(project, address(), "reader")))
+    await person.decline(await founder.invite(project, person, "reader"))
+    await person.accept(await founder.invite(project, person, "reader"))
+    await person.withdraw(await person.ask(project))
+    await founder.approve(await person.ask(project))
+
+
+async def use_memberships(roster, cast):
+    leaving, removed = [await cast.member(direct="editor") for _ in range(2)]
+    for place in (cast.project, cast.organization):
+        await cast.founder.set_role(place, removed, "writer")
+        await cast.founder.remove(place, removed)
+        await leaving.leave(place)
+
+
+async def use_billing(roster, cast):
+    await lifecycle.set_plan(roster.host, cast.organization, "gold")
+    issued = await lifecycle.issue_link(cast.founder, cast.organization)
+    await lifecycle.revoke_link(cast.founder, issued)
+
+
+async def use_transfers(roster, cast):
+    target, owned = await roster.cast("fieldwork"), await roster.cast("engineering")
+    for side, verb in ((cast, "Withdraw"), (target, "Decline"), (target, "Accept")):
+        offered = await lifecycle.offer(cast.founder, cast.project, target.organization)
+        await lifecycle.answer(side.founder, verb, offered)
+    await lifecycle.set_plan(roster.host, owned.organization, "team")
+    await lifecycle.hand_over(owned.founder, owned.project, await owned.guest())
+
+
+async def use_places(roster, cast):
+    await lifecycle.report(roster.host, cast.project)
+    for place in (cast.project, cast.organization):
+        await cast.founder.update(place, name="Renamed")
+        await cast.founder.delete(place)
+
+
+USES = (
+    use_accounts,
+    use_invites_and_requests,
+    use_memberships,
+    use_billing,
+    use_transfers,
+    use_places,
+)
+
+
+@pytest.fixture(scope="module")
+async def written(roster):
+    """Runs the USES. For each mutation, the actions that each of its calls logged."""
+    calls, mutate = {}, Client.mutate
+
+    async def watched(client, mutation, *arguments, **input):
+        start = await roster.db.fetchval("SELECT now()")
+        payload = await mutate(client, mutation, *arguments, **input)
+        rows = await roster.db.fetch(
+            "SELECT action FROM audit_events WHERE created_at >= :t", t=start
+        )
+        calls.setdefault(mutation, []).append([row["action"] for row in rows])
+        return payload
+
+    with patch.object(Client, "mutate", watched):
+        for use in USES:
+            await use(roster, await roster.cast("fieldwork"))
+    return calls
+
+
+MUTATIONS = sorted(build_schema(str(schema)).mutation_type.fields)
+
+
+def test_the_lists_name_only_mutations_and_each_once():
+    assert AUDITED.keys() | EXEMPT.keys() <= set(MUTATIONS)
+    assert not AUDITED.keys() & EXEMPT.keys()
+
+
+@pytest.mark.parametrize("mutation", MUTATIONS)
+def test_a_mutation_is_audited_or_exempt(written, mutation):
+    assert mutation in AUDITED | EXEMPT, "List it in AUDITED, or in EXEMPT with the reason."
+    assert mutation in written, "Call it in one of the USES."
+    for actions in written[mutation]:
+        assert AUDITED[mutation] in actions if mutation in AUDITED else actions == []
