@@ -1,4 +1,4 @@
-"""What runs beside requests: the mail worker, and chores at intervals."""
+"""What runs beside requests: the mail worker, the listener for live events, and chores."""
 
 import asyncio
 import logging
@@ -15,20 +15,27 @@ from app.services import Services
 
 log = logging.getLogger(__name__)
 
+START_SECONDS = 30
 FINISH_SECONDS = 5
 
 
 @asynccontextmanager
-async def in_background(services: Services, *, worker: bool) -> AsyncIterator[None]:
+async def in_background(
+    services: Services, *, worker: bool, serving: bool = False
+) -> AsyncIterator[None]:
     """Each task starts again after any failure, such as a database that was away."""
     stop = asyncio.Event()
-    jobs: list[tuple[Callable[[], Awaitable[None]], float]] = [(services.activity.flush, 2)]
+    jobs: list[tuple[Callable[[], Awaitable[None]], float]] = []
+    if serving:
+        jobs += [(services.activity.flush, 2), (partial(services.hub.listen, stop), 1)]
     if worker:
         letters = Letters(services.db, services.settings, services.models)
-        mail = MailWorker(services.db.url, letters, choose_transport(services.settings))
+        mail = MailWorker(services.db.direct_url, letters, choose_transport(services.settings))
         jobs.append((partial(mail.run, stop), 1))
     tasks = [asyncio.create_task(_repeat(job, pause, stop)) for job, pause in jobs]
     try:
+        if serving:
+            await asyncio.wait_for(services.hub.has_listened.wait(), START_SECONDS)
         yield
     finally:
         stop.set()

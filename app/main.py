@@ -4,13 +4,18 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from starlette.applications import Starlette
-from starlette.routing import Route
+from starlette.middleware import Middleware
+from starlette.middleware.cors import CORSMiddleware
+from starlette.middleware.gzip import GZipMiddleware
+from starlette.routing import Route, WebSocketRoute
 
 from app import demo
+from app.api.documents import Documents
 from app.background import in_background
 from app.services import open_services
 from app.settings import Settings
 from app.web import admin, endpoint, graphiql, health
+from app.web.sockets import GraphQLSocket
 
 
 def create_app(settings: Settings, database_url: str) -> Starlette:
@@ -18,19 +23,31 @@ def create_app(settings: Settings, database_url: str) -> Starlette:
     async def lifespan(app: Starlette) -> AsyncIterator[None]:
         async with (
             open_services(settings, database_url) as services,
-            in_background(services, worker=settings.worker),
+            in_background(services, worker=settings.worker, serving=True),
         ):
             app.state.services = services
+            app.state.documents = Documents(settings)
             if settings.demo:
                 await demo.fill(services)
             yield
 
     routes = [
         Route("/graphql", endpoint.graphql, methods=["GET", "POST"]),
+        WebSocketRoute("/graphql", GraphQLSocket()),
         Route("/api/admin/members", admin.add_member, methods=["POST"]),
         Route("/healthz", health.healthz),
         Route("/readyz", health.readyz),
         *graphiql.routes(settings),
         *(demo.routes() if settings.demo else []),
     ]
-    return Starlette(routes=routes, lifespan=lifespan)
+    middleware = [Middleware(GZipMiddleware, minimum_size=1000, compresslevel=4)]
+    if settings.cors_origins:
+        cors = Middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["*"],
+            max_age=7200,
+        )
+        middleware.insert(0, cors)
+    return Starlette(routes=routes, middleware=middleware, lifespan=lifespan)

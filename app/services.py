@@ -4,8 +4,10 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
+from app.access.claims import Provider
 from app.db.connection import Database, open_database
 from app.delivery.activity import ActivityRecorder
+from app.delivery.live import Hub
 from app.domain.errors import SetupError
 from app.domain.model_files import BUILT_IN_MODELS, load_folder
 from app.domain.role_model import RoleModels
@@ -18,13 +20,16 @@ class Services:
     models: RoleModels
     db: Database
     activity: ActivityRecorder
+    hub: Hub
+    provider: Provider | None
 
 
 @asynccontextmanager
 async def open_services(settings: Settings, database_url: str) -> AsyncIterator[Services]:
     models = load_models(settings)
     async with open_database(database_url, settings) as db:
-        yield Services(settings, models, db, ActivityRecorder(db))
+        provider = Provider(settings.oidc_issuer, settings) if settings.oidc_issuer else None
+        yield Services(settings, models, db, ActivityRecorder(db), Hub(db.direct_url), provider)
 
 
 def load_models(settings: Settings) -> RoleModels:

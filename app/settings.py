@@ -1,13 +1,17 @@
 """Everything that an operator can set, read from ROSTER_* environment variables."""
 
-from email.utils import parseaddr
 from pathlib import Path
-from string import Formatter
 from typing import Annotated, Any, Literal
-from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 from pydantic_settings import (
     BaseSettings,
     EnvSettingsSource,
@@ -16,78 +20,17 @@ from pydantic_settings import (
     SettingsConfigDict,
 )
 
+from app.domain import setting_checks as check
 from app.domain.errors import SetupError
-from app.domain.smtp_url import parse_smtp_url
 
 PREFIX = "ROSTER_"
 
 
-def _one_line(text: str) -> str:
-    if not text.strip() or not text.isprintable():
-        raise ValueError("must be one line of text")
-    return text.strip()
-
-
-def _web_address(url: str) -> str:
-    try:
-        parts = urlsplit(url)
-        valid = parts.scheme in {"http", "https"} and parts.hostname and parts.port != 0
-    except ValueError:
-        valid = False
-    if not valid or " " in url or not url.isprintable():
-        raise ValueError("must be an http:// or https:// address")
-    return url
-
-
-def _base_address(url: str) -> str:
-    if "?" in url or "#" in url:
-        raise ValueError("must have no query or fragment")
-    return _web_address(url).rstrip("/")
-
-
-def _link_template(*required: str) -> AfterValidator:
-    allowed = ("public_url", *required)
-    wrong_placeholder = "may hold only " + " and ".join(f"{{{name}}}" for name in allowed)
-
-    def check(template: str) -> str:
-        try:
-            fields = [field for _, *field in Formatter().parse(template) if field[0] is not None]
-        except ValueError:
-            raise ValueError(wrong_placeholder) from None
-        if any(name not in allowed or spec or conversion for name, spec, conversion in fields):
-            raise ValueError(wrong_placeholder)
-        for name in required:
-            if name not in (field[0] for field in fields):
-                raise ValueError(f"must hold {{{name}}}")
-        _web_address(template.format(public_url="http://host", **dict.fromkeys(required, "x")))
-        return template
-
-    return AfterValidator(check)
-
-
-def _smtp_address(url: str) -> str:
-    parse_smtp_url(url)
-    return url
-
-
-def _sender(text: str) -> str:
-    local_part, _, domain = parseaddr(_one_line(text))[1].rpartition("@")
-    if not local_part or not domain:
-        raise ValueError("must be an address, such as Roster <roster@example.com>")
-    return text.strip()
-
-
-def _absolute(path: Path) -> Path:
-    try:
-        return path.expanduser().absolute()
-    except RuntimeError:
-        raise ValueError("names a home folder that does not exist") from None
-
-
-def _comma_separated(value: object) -> object:
-    if isinstance(value, str):
-        return [item.strip() for item in value.split(",") if item.strip()]
-    return value
+Names = Annotated[list[str], NoDecode, BeforeValidator(check.comma_separated)]
+# Only public-key algorithms: with a shared secret, whoever can check a token can also forge one.
+Algorithm = Literal[
+    "RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA"
+]
 
 
 class _Environment(EnvSettingsSource):
@@ -107,7 +50,7 @@ class Settings(BaseSettings):
         repr=False,
         description="URL of PostgreSQL 15 or later. Unset, the embedded server is used.",
     )
-    data_dir: Annotated[Path, AfterValidator(_absolute)] = Field(
+    data_dir: Annotated[Path, AfterValidator(check.absolute)] = Field(
         default_factory=lambda: user_data_path("roster"),
         description="Folder for the embedded database and for mail written to files.",
     )
@@ -119,35 +62,70 @@ class Settings(BaseSettings):
     )
     max_batch_rows: int = Field(default=1000, ge=1, description="Most rows in a batch mutation.")
     max_checks: int = Field(default=1000, ge=1, description="Most checks in one call.")
-    public_url: Annotated[str, AfterValidator(_base_address)] = Field(
+    max_body_bytes: int = Field(default=8_000_000, ge=1, description="Largest request or message.")
+    max_document_length: int = Field(
+        default=30_000, ge=1, description="Most characters of GraphQL."
+    )
+    max_depth: int = Field(default=20, ge=1, le=100, description="Deepest nesting of fields.")
+    max_aliases: int = Field(default=200, ge=0, description="Most aliases in an operation.")
+    max_cost: int = Field(default=100_000, ge=1, description="Most fields that a reply could hold.")
+    max_subscriptions: int = Field(default=100, ge=1, description="Most operations on one socket.")
+    rate_limits: Literal["on", "off"] = Field(default="on", description="Off for load tests.")
+    invites_per_hour: int = Field(default=10_000, ge=1, description="That one person may send.")
+    resends_per_hour: int = Field(default=5, ge=1, description="Of one invite.")
+    codes_per_hour: int = Field(default=5, ge=1, description="Sign-in codes to one address.")
+    codes_per_day: int = Field(default=15, ge=1, description="Sign-in codes to one address.")
+    client_codes_per_hour: int = Field(
+        default=200, ge=1, description="Asked for from one IP address."
+    )
+    cors_origins: Annotated[Names, AfterValidator(check.origins)] = Field(
+        default_factory=list, description="Origins whose pages may call the API."
+    )
+    mail_codes: bool | None = Field(default=None, description="Unset, on unless a provider is set.")
+    oidc_issuer: Annotated[str, AfterValidator(check.issuer)] | None = Field(
+        default=None, description="The OpenID Connect provider, exactly as its tokens name it."
+    )
+    oidc_audience: Names = Field(
+        default_factory=list, description="A token must name one of these."
+    )
+    oidc_algorithms: Annotated[
+        list[Algorithm], NoDecode, BeforeValidator(check.comma_separated)
+    ] = Field(default=["RS256", "ES256"], description="Those that a token may be signed with.")
+    oidc_audience_claim: str = "aud"
+    oidc_subject_claim: str = "sub"
+    oidc_email_claim: str = "email"
+    oidc_email_verified_claim: str = "email_verified"
+    oidc_name_claim: str = "name"
+    oidc_job_title_claim: str | None = None
+    public_url: Annotated[str, AfterValidator(check.base_address)] = Field(
         default="http://127.0.0.1:8000", description="Address at which people reach this service."
     )
-    invite_url: Annotated[str, _link_template("token")] = Field(
+    invite_url: Annotated[str, check.link_template("token")] = Field(
         default="{public_url}/#/invite?token={token}", description="Link in an invite mail."
     )
-    project_url: Annotated[str, _link_template("project_id")] = Field(
+    project_url: Annotated[str, check.link_template("project_id")] = Field(
         default="{public_url}/#/projects/{project_id}", description="Link to a project in mail."
     )
-    sign_in_url: Annotated[str, _link_template()] = Field(
+    sign_in_url: Annotated[str, check.link_template()] = Field(
         default="{public_url}/", description="Link to the sign-in page in mail."
     )
-    billing_url: Annotated[str, _link_template("token")] = Field(
+    billing_url: Annotated[str, check.link_template("token")] = Field(
         default="{public_url}/#/billing?token={token}", description="Address of a billing link."
     )
-    smtp_url: Annotated[str, AfterValidator(_smtp_address)] | None = Field(
+    smtp_url: Annotated[str, AfterValidator(check.smtp_address)] | None = Field(
         default=None, repr=False, description="Mail server. Unset, mail is written to files."
     )
     worker: bool = Field(
         default=True, description="Whether `roster serve` also does the work of `roster worker`."
     )
-    mail_from: Annotated[str, AfterValidator(_sender)] = Field(
+    mail_from: Annotated[str, AfterValidator(check.sender)] = Field(
         default="Roster <roster@localhost>", description="Sender of every mail."
     )
-    product_name: Annotated[str, AfterValidator(_one_line)] = Field(
+    product_name: Annotated[str, AfterValidator(check.one_line)] = Field(
         default="Roster", max_length=100, description="What mail calls the product."
     )
     session_days: int = Field(default=30, ge=1, le=3650, description="Days that a session lasts.")
-    role_models: Annotated[list[str], NoDecode, BeforeValidator(_comma_separated)] = Field(
+    role_models: Names = Field(
         default_factory=list, description="Role models on offer, comma-separated. Unset, all are."
     )
     default_role_model: str = Field(
@@ -157,6 +135,17 @@ class Settings(BaseSettings):
         default="anyone", description="Who may create an organization."
     )
     demo: bool = Field(default=False, description="Set by `roster serve --demo` alone.")
+
+    @field_validator("oidc_audience")
+    @classmethod
+    def _needed_with_issuer(cls, audience: list[str], info: ValidationInfo) -> list[str]:
+        if info.data.get("oidc_issuer") and not audience:
+            raise ValueError("must be set with ROSTER_OIDC_ISSUER")
+        return audience
+
+    @property
+    def offers_mail_codes(self) -> bool:
+        return self.oidc_issuer is None if self.mail_codes is None else self.mail_codes
 
     def link(self, template: str, **values: str) -> str:
         return template.format(public_url=self.public_url, **values)

@@ -5,6 +5,7 @@ from app.actions.closing import close_invite, close_request
 from app.actions.departures import is_guest, load_heirs
 from app.actions.locking import lock, require_locked
 from app.actions.members import end_membership
+from app.delivery import live
 from app.domain.callers import require_person
 from app.domain.events import Action
 from app.domain.outcomes import Outcome
@@ -17,9 +18,12 @@ _INVOLVED_IN = """ARRAY(
     UNION SELECT organization_id FROM access_requests WHERE user_id = :id
     UNION SELECT organization_id FROM invites WHERE email_key = :key OR named_user_id = :id)"""
 
-_OWN_TABLES = ("sessions", "notifications", "notification_preferences", "member_activity")
+# Sessions stay until they expire, so that a token of the provider's can't sign in anew.
+_OWN_TABLES = ("identities", "notifications", "notification_preferences", "member_activity")
 _ERASURES = (
     *(f"DELETE FROM {table} WHERE user_id = :id" for table in _OWN_TABLES),
+    "DELETE FROM sign_in_codes WHERE email_key = :key",
+    "DELETE FROM idempotency_keys WHERE caller_id = :id",
     "UPDATE access_requests SET message = NULL WHERE user_id = :id",
     """UPDATE invites SET email = NULL, email_key = NULL,
         status = CASE WHEN status IN ('PENDING', 'EXPIRED') THEN 'CANCELLED' ELSE status END
@@ -54,6 +58,7 @@ async def delete(change: Change) -> Outcome:
         if request.status == AccessRequestStatus.PENDING:
             close_request(change, request, AccessRequestStatus.WITHDRAWN)
 
+    change.outbox.announce(user.id, live.CREDENTIAL)
     await change.write()
     for erasure in _ERASURES:
         await change.sql.execute(erasure, id=user.id, key=user.email_key, nameless=NAMELESS)

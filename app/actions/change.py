@@ -11,13 +11,24 @@ from app.actions.ledger import Ledger, Place
 from app.db.connection import Transaction
 from app.db.store import Store
 from app.db.tables import AuditEvent, User
+from app.delivery import live
 from app.delivery.outbox import Outbox
 from app.domain.access import Access, Grant
 from app.domain.callers import Caller, Service, require_person, user_id_of
 from app.domain.errors import unauthenticated
+from app.domain.events import Action
 from app.domain.ids import new_id
 from app.domain.outcomes import Outcome
 from app.services import Services
+
+# These can change what anyone in the organization reaches.
+_RESHAPING = (
+    Action.ORGANIZATION_DELETED,
+    Action.PROJECT_CREATED,
+    Action.PROJECT_UPDATED,
+    Action.PROJECT_DELETED,
+    Action.PROJECT_MOVED,
+)
 
 
 class Change:
@@ -71,6 +82,10 @@ class Change:
             "created_at": self.now,
         }
         self._entries.append(entry)
+        if place.project:
+            self.outbox.announce(place.id, action)
+        if action in _RESHAPING:
+            self.outbox.announce(place.organization.id, live.ACCESS)
         return entry
 
     def tell(self, user_ids: Iterable[UUID], kind: str, place: Place, /, **details: str) -> None:

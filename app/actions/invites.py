@@ -6,9 +6,10 @@ from uuid import UUID
 from app.actions.batch import Batch, BatchOptions
 from app.actions.change import Change
 from app.actions.closing import close_invite, offered_grant, record_invite
-from app.actions.inviting import check_newcomer, refuse_second_invite, send_invite
+from app.actions.inviting import check_newcomer, count_as_sent, refuse_second_invite, send_invite
 from app.actions.ledger import Place
 from app.actions.locking import lock_items
+from app.actions.rate_limits import spend
 from app.actions.roles import check_seat
 from app.db.tables import Invite
 from app.domain import granting
@@ -21,7 +22,11 @@ from app.domain.statuses import OPEN, InviteStatus
 
 
 async def resend(change: Change, invite_ids: Sequence[str], options: BatchOptions) -> Outcome:
-    return await _run(change, invite_ids, options, _resend)
+    outcome = await _run(change, invite_ids, options, _resend)
+    await count_as_sent(change, outcome.rows)
+    resent = [row.item_id for row in outcome.rows if row.status is RowStatus.APPLIED]
+    await spend(change, "resends_per_hour", resent)
+    return outcome
 
 
 async def cancel(change: Change, invite_ids: Sequence[str], options: BatchOptions) -> Outcome:

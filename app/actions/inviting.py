@@ -13,6 +13,7 @@ from app.actions.ledger import Place
 from app.actions.locking import enter
 from app.actions.members import in_a_notice
 from app.actions.people import new_user
+from app.actions.rate_limits import spend
 from app.actions.roles import check_seat, put_role
 from app.db.tables import Invite, User
 from app.delivery.outbox import InviteJob, WelcomeJob
@@ -23,7 +24,7 @@ from app.domain.errors import ErrorCode, Refusal, invalid, not_found
 from app.domain.events import Action, Notice
 from app.domain.ids import Kind, PlaceId
 from app.domain.moments import earliest, parse_expiry
-from app.domain.outcomes import Outcome, RowOutcome
+from app.domain.outcomes import Outcome, RowOutcome, RowStatus
 from app.domain.permissions import OrganizationPermission
 from app.domain.statuses import InviteStatus
 from app.domain.text import optional_line
@@ -52,7 +53,14 @@ async def invite_people(
 ) -> Outcome:
     batch = Batch(change, options, "rows", rows, InviteRow.addressee)
     door = await Door.open(change, place_id, batch.targets)
-    return outcome_at(door.place, rows=batch.run(door.admit, door.identity))
+    outcomes = batch.run(door.admit, door.identity)
+    await count_as_sent(change, outcomes)
+    return outcome_at(door.place, rows=outcomes)
+
+
+async def count_as_sent(change: Change, outcomes: Sequence[RowOutcome]) -> None:
+    sent = sum(outcome.status is RowStatus.APPLIED for outcome in outcomes)
+    await spend(change, "invites_per_hour", [change.actor_id], sent)
 
 
 def send_invite(change: Change, place: Place, invite: Invite) -> None:

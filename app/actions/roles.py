@@ -8,7 +8,8 @@ from app.actions.change import Change, described
 from app.actions.closing import close_invite, close_offer, close_request, offered_grant
 from app.actions.ledger import Place
 from app.db.tables import Invite, Membership, OrganizationMembership, ProjectMembership, User
-from app.domain.access import Grant
+from app.delivery import live
+from app.domain.access import Access, Grant
 from app.domain.events import Action
 from app.domain.granting import check_invite, check_offer, passes
 from app.domain.seats import check_free_seat
@@ -36,17 +37,17 @@ def put_role(
     change.store.save(row)
     held = before.direct or before.inherited
     change.record(action, place, subject_id=user.id, before=described(held), after=described(grant))
-    _settle(change, place, user)
+    _settle(change, place, user, action, before)
 
 
 def drop_role(change: Change, place: Place, user: User, action: Action) -> None:
-    before = change.ledger.access(place, user.id).direct
+    before = change.ledger.access(place, user.id)
     change.ledger.remove_membership(place, user.id)
     after = change.ledger.access(place, user.id).inherited
     change.record(
-        action, place, subject_id=user.id, before=described(before), after=described(after)
+        action, place, subject_id=user.id, before=described(before.direct), after=described(after)
     )
-    _settle(change, place, user)
+    _settle(change, place, user, action, before)
 
 
 def check_seat(change: Change, place: Place, user: User | None) -> None:
@@ -82,7 +83,11 @@ def _new_row(change: Change, place: Place, user: User, grant: Grant) -> Membersh
     return row
 
 
-def _settle(change: Change, place: Place, user: User) -> None:
+def _settle(change: Change, place: Place, user: User, action: Action, before: Access) -> None:
+    change.outbox.announce(user.id, live.ACCESS)
+    roles = (before.role, change.ledger.access(place, user.id).role)
+    if place.project or any(role and role.project_role for role in roles):
+        change.outbox.announce(place.id, action, live.MEMBERS)
     if invite := change.ledger.pending_invites[place.id].get(user.email_key):
         close_invite(change, invite, InviteStatus.CANCELLED)
     close_what_rested_on_role(change, place, user.id)

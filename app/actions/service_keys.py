@@ -7,6 +7,7 @@ import asyncpg
 from app.db.connection import Sql
 from app.db.store import Store
 from app.db.tables import ServiceKey
+from app.delivery import live
 from app.domain.callers import Scope
 from app.domain.errors import invalid, not_found
 from app.domain.text import required_line
@@ -41,3 +42,4 @@ async def revoke(sql: Sql, name: str) -> None:
     )
     if not revoked:
         raise not_found(f"key in use: {name}")
+    await live.publish(sql, [live.Event(revoked[0]["id"].hex, live.CREDENTIAL)])

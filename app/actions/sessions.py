@@ -6,10 +6,10 @@ from app.actions.change import Change
 from app.actions.joining import accept_at_sign_in, lock_invites_for_sign_in
 from app.actions.people import set_details, user_with_address
 from app.db.tables import Session
+from app.delivery import live
 from app.domain.addresses import Address, parse_address
 from app.domain.callers import Person, Scope, require_person, require_scope
 from app.domain.changes import KEEP
-from app.domain.errors import ErrorCode, Refusal
 from app.domain.outcomes import Outcome
 from app.domain.tokens import TokenKind, hash_token, new_token
 
@@ -45,8 +45,9 @@ async def sign_in(
 
 
 async def sign_out(change: Change) -> Outcome:
-    session_id = require_person(change.caller).session_id
-    if session_id is None:
-        raise Refusal(ErrorCode.NOT_SUPPORTED, "This token is the identity provider's to end.")
-    await change.sql.execute("DELETE FROM sessions WHERE id = :id", id=session_id)
+    person = require_person(change.caller)
+    await change.sql.execute(
+        "UPDATE sessions SET ended_at = now() WHERE id = :id", id=person.session_id
+    )
+    change.outbox.announce(person.id, live.CREDENTIAL)
     return Outcome()

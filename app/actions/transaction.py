@@ -6,6 +6,7 @@ from contextlib import suppress
 import asyncpg
 
 from app.actions.change import Change
+from app.actions.idempotency import Retryable
 from app.db.connection import Transaction
 from app.domain.callers import Caller
 from app.domain.errors import ErrorCode, Refusal
@@ -21,10 +22,6 @@ class Overtaken(Exception):
     """What was read before taking a lock changed while waiting for it."""
 
 
-class _Undo(Exception):
-    pass
-
-
 # Two first sign-ins of one address, say: on the next attempt the loser sees the winner's row.
 _LOST_RACE = (
     Overtaken,
@@ -34,36 +31,45 @@ _LOST_RACE = (
 )
 
 
-async def transact(services: Services, caller: Caller, work: Work) -> Outcome:
+async def transact(
+    services: Services, caller: Caller, work: Work, retryable: Retryable | None = None
+) -> Outcome:
     """A refusal undoes the work. It is raised, unless the user can put it right."""
     for _ in range(_ATTEMPTS - 1):
         with suppress(*_LOST_RACE):
-            return await _attempt(services, caller, work)
+            return await _attempt(services, caller, work, retryable)
     try:
-        return await _attempt(services, caller, work)
+        return await _attempt(services, caller, work, retryable)
     except (Overtaken, asyncpg.DeadlockDetectedError) as error:
         raise Refusal(ErrorCode.UNAVAILABLE, "Too many changes at once. Try again.") from error
 
 
-async def _attempt(services: Services, caller: Caller, work: Work) -> Outcome:
-    with suppress(_Undo):
-        async with services.db.transaction() as sql:
-            outcome, is_written = await _run(services, sql, caller, work)
-            if not is_written:
-                raise _Undo
-    return outcome
+async def _attempt(
+    services: Services, caller: Caller, work: Work, retryable: Retryable | None
+) -> Outcome:
+    async with services.db.transaction() as sql:
+        if retryable and not await retryable.claim(sql):
+            first = await retryable.first_outcome(sql, services.models)
+            assert first, "the claim has locked its row"
+            return first
+        outcome = await _run(services, sql, caller, work)
+        if retryable:
+            await retryable.keep(sql, outcome)
+        return outcome
 
 
-async def _run(
-    services: Services, sql: Transaction, caller: Caller, work: Work
-) -> tuple[Outcome, bool]:
+async def _run(services: Services, sql: Transaction, caller: Caller, work: Work) -> Outcome:
     change = Change(services, sql, caller, await sql.fetchval("SELECT now()"))
+    await sql.execute("SAVEPOINT work")
     try:
         outcome = await work(change)
     except Refusal as refusal:
         if not refusal.is_user_error:
             raise
-        return Outcome(errors=[UserError.of(refusal)]), False
-    if not change.is_discarded:
+        outcome = Outcome(errors=[UserError.of(refusal)])
+        change.discard()
+    if change.is_discarded:
+        await sql.execute("ROLLBACK TO work")
+    else:
         await change.write()
-    return outcome, not change.is_discarded
+    return outcome

@@ -8,6 +8,7 @@ import strawberry
 from strawberry.dataloader import DataLoader
 
 from app.actions.change import Change
+from app.actions.idempotency import Retryable
 from app.actions.transaction import transact
 from app.domain.callers import Caller
 from app.domain.outcomes import Outcome
@@ -22,9 +23,23 @@ Read = Callable[[Reader, list[Key]], Awaitable[Mapping[Key, Value]]]
 
 
 class Context:
-    def __init__(self, services: Services, caller: Caller) -> None:
+    def __init__(
+        self,
+        services: Services,
+        caller: Caller,
+        client: str | None = None,
+        identify: Callable[[], Awaitable[Caller]] | None = None,
+    ) -> None:
         self.services = services
+        self.client = client  # its network address
+        self.retryable: Retryable | None = None  # of the mutation at hand
+        self._identify = identify
         self.become(caller)
+
+    async def renew(self) -> None:
+        """For what outlasts a request: check the credential again, and forget the rest."""
+        assert self._identify
+        self.become(await self._identify())
 
     def become(self, caller: Caller) -> None:
         self.caller = caller
@@ -49,7 +64,9 @@ class Context:
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
     ) -> Outcome:
-        return await transact(self.services, self.caller, lambda c: action(c, *args, **kwargs))
+        return await transact(
+            self.services, self.caller, lambda c: action(c, *args, **kwargs), self.retryable
+        )
 
 
 async def _in_order(read: Read[Key, Value], reader: Reader, keys: list[Key]) -> list[Value | None]:

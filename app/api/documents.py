@@ -1,11 +1,23 @@
-"""Parses and validates a document once, however often it is sent."""
+"""Parses, limits and validates a document once, however often it is sent."""
 
+import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from typing import Any
 
+from cachetools import LRUCache
 from graphql import DocumentNode, GraphQLError, OperationType, get_operation_ast, parse, validate
 
+from app.api.cost import Cost
+from app.api.limits import check_shape, check_variables
 from app.api.schema import schema
+from app.domain.errors import Refusal, invalid, too_large
+from app.settings import Settings
+
+# In characters of text. A parsed document takes about a hundred times the memory of its text.
+PARSED_CACHE_SIZE = 300_000
+PERSISTED_CACHE_SIZE = 4_000_000
+_SMALLEST_ENTRY = 300
 
 
 class RequestError(Exception):
@@ -15,23 +27,73 @@ class RequestError(Exception):
         super().__init__(errors[0].message)
         self.errors = errors
 
+    @classmethod
+    def of(cls, refusal: Refusal) -> "RequestError":
+        return cls(GraphQLError(refusal.message, original_error=refusal))
+
 
 @dataclass(frozen=True, eq=False)
 class Operation:
     document: DocumentNode
     name: str | None
     type: OperationType
+    cost: Cost
+    length: int
 
 
-@lru_cache(maxsize=256)
-def prepare(query: str, operation_name: str | None) -> Operation:
-    try:
-        document = parse(query)
-    except GraphQLError as error:
-        raise RequestError(error) from None
-    if errors := validate(schema._schema, document):
-        raise RequestError(*errors)
-    definition = get_operation_ast(document, operation_name)
-    if definition is None:
-        raise RequestError(GraphQLError("Name one of the document's operations in operationName."))
-    return Operation(document, operation_name, definition.operation)
+class Documents:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        longest = max(settings.max_document_length, _SMALLEST_ENTRY)
+        self._parsed = LRUCache[tuple[str, str | None], Operation](
+            max(PARSED_CACHE_SIZE, longest), lambda each: max(each.length, _SMALLEST_ENTRY)
+        )
+        self._persisted = LRUCache[str, str](
+            max(PERSISTED_CACHE_SIZE, longest), lambda query: max(len(query), _SMALLEST_ENTRY)
+        )
+
+    def prepare(self, query: str, name: str | None, variables: Mapping[str, Any]) -> Operation:
+        try:
+            operation = self._parsed.get((query, name))
+            if operation is None:
+                operation = self._parsed[query, name] = self._parse(query, name)
+            check_variables(variables, self._settings)
+            if (cost := operation.cost.given(variables)) > self._settings.max_cost:
+                raise too_large(f"costly, at {cost:,} fields", self._settings.max_cost, "max_cost")
+        except Refusal as refusal:
+            raise RequestError.of(refusal) from None
+        return operation
+
+    def persisted(self, query: str | None, extension: object) -> str | None:
+        """Apollo's automatic persisted queries. None asks the client to send the text."""
+        given = extension if isinstance(extension, dict) else {}
+        digest = given.get("sha256Hash")
+        if given.get("version") != 1 or not isinstance(digest, str):
+            raise invalid("`persistedQuery` must hold version 1 and a sha256Hash.")
+        if query is None:
+            return self._persisted.get(digest.lower())
+        if hashlib.sha256(query.encode()).hexdigest() != digest.lower():
+            raise invalid("The sha256Hash is not that of the query.")
+        if len(query) <= self._settings.max_document_length:
+            self._persisted[digest.lower()] = query
+        return query
+
+    def _parse(self, query: str, name: str | None) -> Operation:
+        settings = self._settings
+        if len(query) > settings.max_document_length:
+            raise too_large("long a document", settings.max_document_length, "max_document_length")
+        try:
+            document = parse(query)
+            check_shape(document, settings)
+            if errors := validate(schema._schema, document, max_errors=20):
+                raise RequestError(*errors)
+        except GraphQLError as error:
+            raise RequestError(error) from None
+        except RecursionError:
+            raise too_large("deep a document", settings.max_depth, "max_depth") from None
+        definition = get_operation_ast(document, name)
+        if definition is None:
+            raise invalid("Name one of the document's operations in operationName.")
+        return Operation(
+            document, name, definition.operation, Cost(document, definition), len(query)
+        )

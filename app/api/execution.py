@@ -1,15 +1,16 @@
 """Runs an operation and gives its reply. Every error leaves with a code, and a fault masked."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
 from inspect import isawaitable
 from typing import Any
 
-from graphql import ExecutionResult, GraphQLError
+from graphql import ExecutionResult, GraphQLError, OperationType, subscribe
 from graphql import execute as execute_document
 
 from app.api.context import Context
-from app.api.documents import Operation, RequestError, prepare
+from app.api.documents import Documents, Operation, RequestError
 from app.api.schema import schema
 from app.domain.callers import Caller
 from app.domain.errors import ErrorCode, Refusal
@@ -21,24 +22,46 @@ Reply = dict[str, Any]
 
 
 async def execute(
-    services: Services, caller: Caller, query: str, variables: Mapping[str, Any] | None = None
+    services: Services, caller: Caller, query: str, variables: dict[str, Any] | None = None
 ) -> Reply:
+    """For callers inside the process."""
     try:
-        return await run(Context(services, caller), prepare(query, None), variables)
+        operation = Documents(services.settings).prepare(query, None, variables or {})
+        return await run(Context(services, caller), operation, variables or {})
     except RequestError as refused:
         return error_reply(refused)
 
 
-async def run(context: Context, operation: Operation, variables: Mapping[str, Any] | None) -> Reply:
-    result = execute_document(
-        schema._schema,
-        operation.document,
-        context_value=context,
-        variable_values=dict(variables or {}),
-        operation_name=operation.name,
-        executor_class=schema.execution_context_class,
-    )
+async def run(context: Context, operation: Operation, variables: dict[str, Any]) -> Reply:
+    result = execute_document(**_arguments(context, operation, variables))
     return reply_of(await result if isawaitable(result) else result)
+
+
+async def replies(
+    context: Context, operation: Operation, variables: dict[str, Any]
+) -> AsyncGenerator[Reply, None]:
+    """One for a query or a mutation, and one per event for a subscription."""
+    if operation.type is not OperationType.SUBSCRIPTION:
+        yield await run(context, operation, variables)
+        return
+    started = subscribe(**_arguments(context, operation, variables))
+    stream: Any = await started if isawaitable(started) else started
+    if isinstance(stream, ExecutionResult):
+        raise RequestError(*stream.errors or ())
+    async with aclosing(stream):
+        async for result in stream:
+            yield reply_of(result)
+
+
+def _arguments(context: Context, operation: Operation, variables: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "schema": schema._schema,
+        "document": operation.document,
+        "context_value": context,
+        "variable_values": variables,
+        "operation_name": operation.name,
+        "executor_class": schema.execution_context_class,
+    }
 
 
 def reply_of(result: ExecutionResult) -> Reply:
@@ -49,16 +72,17 @@ def reply_of(result: ExecutionResult) -> Reply:
     return {"data": result.data, "errors": [format_error(error) for error in result.errors]}
 
 
-def error_reply(error: Exception) -> Reply:
+def error_reply(error: RequestError | Refusal) -> Reply:
     """The reply when nothing ran, which has no `data`."""
     if isinstance(error, RequestError):
-        return {"errors": [_coded(each, ErrorCode.INVALID_INPUT) for each in error.errors]}
-    return {"errors": [format_error(GraphQLError(str(error), original_error=error))]}
+        return {"errors": [format_error(each) for each in error.errors]}
+    return error_reply(RequestError.of(error))
 
 
 def format_error(error: GraphQLError) -> Reply:
     cause = error.original_error
-    if cause is None or isinstance(cause, GraphQLError):
+    is_in_request = error.path is None and not isinstance(cause, Refusal)
+    if cause is None or is_in_request or isinstance(cause, GraphQLError):
         return _coded(error, ErrorCode.INVALID_INPUT)
     refusal = as_refusal(cause)
     return {**_coded(error, refusal.code), "message": refusal.message}

@@ -12,10 +12,11 @@ from strawberry.permission import BasePermission
 from app.access.facts import Question
 from app.actions.organizations import check_may_create
 from app.api.context import Info
-from app.domain.access import sees_every_address, sees_typed_addresses
+from app.domain.access import Access, sees_every_address, sees_typed_addresses
 from app.domain.callers import Scope, Service, has_scope, require_person, require_scope
 from app.domain.errors import ErrorCode, Refusal
 from app.domain.granting import check_access, invite_permission, manage_permission
+from app.domain.ids import PlaceId
 from app.domain.permissions import OrganizationPermission as Organization
 from app.domain.permissions import ProjectPermission as Project
 from app.reads import places
@@ -167,9 +168,20 @@ class MayCreateOrganization(Guard):
 
 class HoldsAtInput(Guard):
     async def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
-        person, place = require_person(info.context.caller), kwargs["input"].place
-        answer = await info.context.load(places.answers, Question(place, person.id))
-        return check_access(answer.access if answer else None, place.noun).allows(self.needs)
+        require_person(info.context.caller)
+        return (await _access_to(kwargs["input"].place, info)).allows(self.needs)
+
+
+async def _access_to(place: PlaceId, info: Info) -> Access:
+    answer = await info.context.load(places.answers, Question(place, info.context.reader.user_id))
+    return check_access(answer.access if answer else None, place.noun)
+
+
+class MayWatchProject(Guard):
+    needs = Project.VIEW
+
+    async def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        return (await _access_to(PlaceId.project(kwargs["project_id"]), info)).allows(self.needs)
 
 
 class MayViewOrganization(HoldsAtInput):

@@ -13,6 +13,7 @@ from app.api.mutations.offers import OfferMutations
 from app.api.mutations.organizations import OrganizationMutations
 from app.api.mutations.projects import ProjectMutations
 from app.api.query import Query
+from app.api.subscription import Subscription
 
 
 @object_type
@@ -32,7 +33,7 @@ class Mutation(
     """
 
 
-schema = strawberry.Schema(Query, Mutation)
+schema = strawberry.Schema(Query, Mutation, Subscription)
 
 if __name__ == "__main__":
     print(schema.as_str())

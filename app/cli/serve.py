@@ -40,7 +40,12 @@ def serve(host: str, port: int, demo: bool, access_log: bool) -> None:
 
 
 def _for_demo(settings: Settings) -> Settings:
-    apart = {"database_url": None, "smtp_url": None, "data_dir": settings.data_dir / "demo"}
+    apart = {
+        "database_url": None,
+        "smtp_url": None,
+        "oidc_issuer": None,
+        "data_dir": settings.data_dir / "demo",
+    }
     return settings.model_copy(update={"demo": True, **apart})
 
 
@@ -62,6 +67,7 @@ def _run(settings: Settings, listener: Listener, *, access_log: bool) -> None:
             log_config=None,
             access_log=access_log,
             server_header=False,
+            ws_max_size=settings.max_body_bytes,
             timeout_graceful_shutdown=DRAIN_SECONDS,
         )
         listener.open()

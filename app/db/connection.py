@@ -66,9 +66,9 @@ class Transaction(Sql):
 
 
 class Database(Sql):
-    def __init__(self, pool: "asyncpg.Pool[Row]", url: str) -> None:
+    def __init__(self, pool: "asyncpg.Pool[Row]", direct_url: str) -> None:
         self.pool = pool
-        self.url = url
+        self.direct_url = direct_url  # for LISTEN, which a pooler can't carry
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Transaction]:

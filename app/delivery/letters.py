@@ -6,13 +6,13 @@ from typing import assert_never
 from app.db.connection import Sql
 from app.delivery.links import notification_url
 from app.delivery.message import Letter
-from app.delivery.outbox import InviteJob, MailJob, NotificationJob, WelcomeJob
+from app.delivery.outbox import InviteJob, MailJob, NotificationJob, SignInJob, WelcomeJob
 from app.domain.ids import new_id
 from app.domain.moments import in_words
 from app.domain.notices import notice_text
 from app.domain.role_model import RoleModels
 from app.domain.statuses import MAILED, DeliveryState
-from app.domain.tokens import TokenKind, hash_token, new_token
+from app.domain.tokens import TokenKind, hash_code, hash_token, new_code, new_token
 from app.settings import Settings
 
 
@@ -30,6 +30,8 @@ class Letters:
                 return await self._welcome(job)
             case NotificationJob():
                 return await self._notification(job)
+            case SignInJob():
+                return await self._sign_in(job)
             case _:
                 assert_never(job)
 
@@ -82,6 +84,24 @@ class Letters:
             url=self.settings.link(self.settings.invite_url, token=token),
             footnote=f"The invite is for {invite['email']} and lasts until "
             f"{in_words(invite['expires_at'])}. If you didn't expect it, you can ignore it.",
+        )
+
+    async def _sign_in(self, job: SignInJob) -> Letter | None:
+        code = new_code()
+        row = await self.sql.fetchrow(
+            """UPDATE sign_in_codes SET code_hash = :hash WHERE id = :id AND expires_at > now()
+            RETURNING email, expires_at""",
+            id=job.code_id,
+            hash=hash_code(job.code_id, code),
+        )
+        if row is None:
+            return None
+        return Letter(
+            to=row["email"],
+            subject=f"Your code for {self.settings.product_name}",
+            text=f"Your code to sign in is {code}",
+            footnote=f"It works once, until {in_words(row['expires_at'])}. Give it to nobody. "
+            "If you didn't ask for it, you can ignore it.",
         )
 
     async def _welcome(self, job: WelcomeJob) -> Letter | None:

@@ -40,7 +40,7 @@ class MailWorker:
             connection.add_termination_listener(lambda _: manager.shutdown.set())
             try:
                 await manager.run(
-                    dequeue_timeout=timedelta(seconds=5),
+                    dequeue_timeout=timedelta(seconds=1),
                     batch_size=AT_ONCE // 2,
                     max_concurrent_tasks=AT_ONCE,
                     shutdown_on_listener_failure=True,

@@ -10,7 +10,6 @@ from uuid import UUID
 import idna
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
-from app.delivery.transport import Undeliverable
 from app.domain.ids import new_id
 from app.settings import Settings
 
@@ -38,9 +37,6 @@ class Letter:
 
 def build_message(letter: Letter, settings: Settings) -> EmailMessage:
     local_part, _, domain = letter.to.rpartition("@")
-    if "=?" in local_part:
-        # Mail software decodes it, and so would deliver to a different mailbox.
-        raise Undeliverable("the address looks like an encoded word")
     policy = email.policy.SMTP if local_part.isascii() else email.policy.SMTPUTF8
     message = EmailMessage(policy.clone(cte_type="7bit"))
     message["From"] = settings.mail_from

@@ -1,4 +1,4 @@
-"""Notifications and mail, queued in the transaction that causes them.
+"""Notifications, mail and live events, queued in the transaction that causes them.
 
 A mail job holds only ids. The mail is worded when it is sent, from rows as they then are.
 """
@@ -11,6 +11,7 @@ from pgqueuer import AsyncpgDriver, Queries
 from pydantic import BaseModel, Field, TypeAdapter
 
 from app.db.connection import Transaction
+from app.delivery.live import NOTIFICATION, Event, publish
 from app.domain.ids import new_id
 
 ENTRYPOINT = "mail"
@@ -34,7 +35,12 @@ class NotificationJob(BaseModel):
     notification_id: UUID
 
 
-MailJob = InviteJob | WelcomeJob | NotificationJob
+class SignInJob(BaseModel):
+    kind: Literal["sign-in"] = "sign-in"
+    code_id: UUID
+
+
+MailJob = InviteJob | WelcomeJob | NotificationJob | SignInJob
 MAIL_JOB: TypeAdapter[MailJob] = TypeAdapter(Annotated[MailJob, Field(discriminator="kind")])
 
 _NOTIFY = """
@@ -58,6 +64,12 @@ class Outbox:
     def __init__(self) -> None:
         self._jobs: list[MailJob] = []
         self._notifications: list[dict[str, object]] = []
+        self._events: dict[tuple[str, str], Event] = {}
+
+    def announce(self, topic: UUID, name: str, detail: str = "") -> None:
+        """A transaction announces each name on a topic once, however many rows it has."""
+        if detail or (topic.hex, name) not in self._events:
+            self._events[topic.hex, name] = Event(topic.hex, name, detail)
 
     def mail(self, job: MailJob) -> None:
         self._jobs.append(job)
@@ -67,10 +79,14 @@ class Outbox:
 
     async def flush(self, sql: Transaction) -> None:
         jobs, notifications = self._jobs, self._notifications
-        self._jobs, self._notifications = [], []
+        events = list(self._events.values())
+        self._jobs, self._notifications, self._events = [], [], {}
         if notifications:
             stored = await sql.fetch(_NOTIFY, rows=notifications)
             jobs += (NotificationJob(notification_id=row["id"]) for row in stored if row["mail"])
+            shown = (row for row in stored if row["in_app"])
+            events += (Event(row["user_id"].hex, NOTIFICATION, row["id"].hex) for row in shown)
+        await publish(sql, events)
         if jobs:
             await Queries(AsyncpgDriver(sql.connection)).enqueue(
                 [ENTRYPOINT] * len(jobs),
@@ -80,4 +96,4 @@ class Outbox:
 
 
 # What someone waits for goes before the news of a deleted project that thousands were on.
-_PRIORITIES: dict[type[MailJob], int] = {InviteJob: 1, WelcomeJob: 1}
+_PRIORITIES: dict[type[MailJob], int] = {SignInJob: 2, InviteJob: 1, WelcomeJob: 1}

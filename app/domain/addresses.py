@@ -55,6 +55,8 @@ def _key(text: str) -> str:
     checked = email_validator.validate_email(text, check_deliverability=False)
     # The library's own local part is normalised, which does fold look-alikes into ASCII.
     local_part, _, domain = text.rpartition("@")
+    if "=?" in local_part:
+        raise ValueError("Mail software would decode its =? and deliver to another mailbox.")
     for letter in domain:
         if not letter.isascii() and idna.uts46_remap(letter, std3_rules=False).isascii():
             raise ValueError(f"Its domain holds U+{ord(letter):04X}, which only looks like ASCII.")

@@ -4,6 +4,7 @@ import re
 from enum import StrEnum
 
 from app.domain.errors import invalid
+from app.domain.permissions import ProjectPermission
 
 
 class Action(StrEnum):
@@ -52,8 +53,35 @@ class Notice(StrEnum):
     REQUEST_DENIED = "access_request.denied"
 
 
+_HEARD_WITH: dict[str, str] = {
+    Action.PROJECT_UPDATED: ProjectPermission.VIEW,
+    Action.PROJECT_DELETED: ProjectPermission.VIEW,
+    Action.PROJECT_MOVED: ProjectPermission.VIEW,
+    Action.MEMBER_INVITED: ProjectPermission.INVITE,
+    Action.MEMBER_JOINED: ProjectPermission.INVITE,
+    Action.INVITE_RESENT: ProjectPermission.INVITE,
+    Action.INVITE_CANCELLED: ProjectPermission.INVITE,
+    Action.INVITE_DECLINED: ProjectPermission.INVITE,
+}
+
+
+def permission_to_hear(action: str, *, changed_members: bool) -> str:
+    """A live event goes to those who could read its effect; by default, in the audit log."""
+    if changed_members:
+        return ProjectPermission.VIEW_MEMBERS
+    return _HEARD_WITH.get(action, ProjectPermission.MANAGE_MEMBERS)
+
+
 # Whole prefixes are reserved, so that a name added later can't collide with a host's.
-_RESERVED = ("organization", "project", "member", "invite", "access_request", "billing_link")
+_RESERVED = (
+    "organization",
+    "project",
+    "member",
+    "invite",
+    "access_request",
+    "billing_link",
+    "stream",
+)
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.:-]{0,99}")
 
 

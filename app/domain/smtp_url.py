@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from urllib.parse import parse_qsl, unquote, urlsplit
 
+LOOPBACK = ("localhost", "127.0.0.1", "::1")
+
 
 class Security(Enum):
     STARTTLS = "smtp", 587
@@ -43,7 +45,7 @@ def parse_smtp_url(url: str) -> SmtpServer:
         host=parts.hostname,
         port=port or security.default_port,
         security=security,
-        may_skip_tls=parts.hostname in ("localhost", "127.0.0.1", "::1"),
+        may_skip_tls=parts.hostname in LOOPBACK,
         username=unquote(parts.username) if parts.username else None,
         password=unquote(parts.password or "") if parts.username else None,
         ca_file=options.get("ca_file"),

@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 from enum import StrEnum
+from uuid import UUID
 
 
 class TokenKind(StrEnum):
@@ -16,6 +17,15 @@ class TokenKind(StrEnum):
 
 def new_token(kind: TokenKind) -> str:
     return kind + secrets.token_urlsafe(32)
+
+
+def new_code() -> str:
+    """Short enough to type, so it lives minutes and takes few attempts."""
+    return f"{secrets.randbelow(10**6):06}"
+
+
+def hash_code(code_id: UUID, typed: str) -> bytes:
+    return hash_token(code_id.hex + "".join(typed.split()))
 
 
 def hash_token(token: str) -> bytes:

@@ -66,6 +66,13 @@ async def notifications(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
     return await reader.fetch_by_id(sql, ids)
 
 
+async def notification_ids_after(reader: Reader, newest: UUID, limit: int) -> set[UUID]:
+    sql = (
+        f"SELECT id FROM notifications WHERE {_OWN} AND id > :newest ORDER BY id DESC LIMIT :limit"
+    )
+    return {row["id"] for row in await reader.fetch(sql, newest=newest, limit=limit)}
+
+
 async def preferences(reader: Reader) -> dict[str, Row]:
     sql = "SELECT * FROM notification_preferences WHERE user_id = :user_id ORDER BY kind"
     return {row["kind"]: row for row in await reader.fetch(sql)}

@@ -14,7 +14,7 @@ from app.reads.reader import Reader
 from app.reads.search import name_matches, search_values
 
 _ORGANIZATION = "o.id AS organization_id, o.name AS organization_name, o.role_model, o.plan"
-_ORGANIZATIONS = f"""SELECT o.id, o.sort_name, {_ORGANIZATION}, {facts.ORGANIZATION_FACTS}
+ORGANIZATIONS = f"""SELECT o.id, o.sort_name, {_ORGANIZATION}, {facts.ORGANIZATION_FACTS}
     FROM organizations o {join_organization_membership(":user_id")}"""
 _PROJECTS = f"""SELECT p.id, p.name, p.sort_name, p.description, p.visibility, p.created_at,
         {_ORGANIZATION}, {facts.PROJECT_FACTS}
@@ -49,11 +49,11 @@ async def answers(reader: Reader, questions: list[Question]) -> dict[Question, A
 
 async def organizations(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
     """Whether or not the caller holds org.view: a guest sees a little of one too."""
-    return await reader.fetch_by_id(f"{_ORGANIZATIONS} WHERE o.id = ANY(:ids)", ids)
+    return await reader.fetch_by_id(f"{ORGANIZATIONS} WHERE o.id = ANY(:ids)", ids)
 
 
 async def organizations_allowing(reader: Reader, permission: str) -> list[UUID]:
-    rows = await reader.fetch(f"{_ORGANIZATIONS} WHERE om.role IS NOT NULL")
+    rows = await reader.fetch(f"{ORGANIZATIONS} WHERE om.role IS NOT NULL")
     return [row["id"] for row in rows if access_in(reader, row).allows(permission)]
 
 
@@ -67,7 +67,7 @@ async def projects(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
 OWN_ORGANIZATIONS = Listing(
     "organizations",
     "users",
-    f"{_ORGANIZATIONS} WHERE om.role IS NOT NULL AND {after_name('o')} {by_name('o')}",
+    f"{ORGANIZATIONS} WHERE om.role IS NOT NULL AND {after_name('o')} {by_name('o')}",
     f"SELECT count(*) FROM organization_memberships om WHERE user_id = :user_id AND {live('om')}",
     by_name=True,
 )

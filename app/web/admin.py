@@ -15,7 +15,7 @@ from app.domain.permissions import OrganizationPermission
 from app.reads import places
 from app.reads.reader import Reader
 from app.web.callers import identify
-from app.web.responses import json_response, parse_object, refusing_in_json, sends_json
+from app.web.responses import json_response, read_object, refusing_in_json, sends_json
 
 _FIELDS = ("email", "name", "organizationId")
 
@@ -52,7 +52,7 @@ async def add_member(request: Request) -> Response:
 async def _body(request: Request) -> dict[str, Any]:
     if not sends_json(request):
         raise invalid("Send the body as application/json.")
-    body = parse_object(await request.body(), "body")
+    body = await read_object(request)
     for name, value in body.items():
         if name not in _FIELDS:
             raise invalid(f"Unknown field {name[:50]!r}. The fields are {', '.join(_FIELDS)}.")

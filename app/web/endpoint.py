@@ -7,16 +7,22 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from app.api.context import Context
-from app.api.documents import RequestError, prepare
+from app.api.documents import RequestError
 from app.api.execution import as_refusal, error_reply, run
 from app.domain.errors import invalid
 from app.web import graphiql
 from app.web.callers import identify
-from app.web.responses import JSON, json_response, parse_object, sends_json, status_of
+from app.web.parameters import KINDS, PersistedQueryNotFound, prepare
+from app.web.responses import JSON, json_response, parse_object, read_object, sends_json, status_of
 
 GRAPHQL_RESPONSE = "application/graphql-response+json"
 
-_PARAMETERS = {"query": str, "operationName": str, "variables": dict, "extensions": dict}
+# Apollo's clients know it by exactly these words.
+_SEND_THE_TEXT = {
+    "errors": [
+        {"message": "PersistedQueryNotFound", "extensions": {"code": "PERSISTED_QUERY_NOT_FOUND"}}
+    ]
+}
 
 
 async def graphql(request: Request) -> Response:
@@ -28,7 +34,10 @@ async def graphql(request: Request) -> Response:
     if is_post and not sends_json(request):
         return json_response(error_reply(invalid(f"Send the body as {JSON}.")), 415, media_type)
     try:
-        return await _answer(request, media_type)
+        given = await read_object(request) if is_post else _from_query_string(request)
+        return await _answer(request, given, media_type)
+    except PersistedQueryNotFound:
+        return json_response(_SEND_THE_TEXT)
     except RequestError as error:
         # Clients of the older media type look for errors only in a reply with status 200.
         return json_response(error_reply(error), 200 if media_type == JSON else 400, media_type)
@@ -37,30 +46,22 @@ async def graphql(request: Request) -> Response:
         return json_response(error_reply(refusal), status_of(refusal.code, 400), media_type)
 
 
-async def _answer(request: Request, media_type: str) -> Response:
-    services = request.app.state.services
-    parameters = await _parameters(request)
-    caller = await identify(services, request.headers.get("authorization"))
-    operation = prepare(parameters["query"], parameters.get("operationName") or None)
-    if request.method != "POST" and operation.type is not OperationType.QUERY:
-        reply = error_reply(invalid("Only a query can be sent with GET."))
+async def _answer(request: Request, given: dict[str, Any], media_type: str) -> Response:
+    state = request.app.state
+    caller = await identify(state.services, request.headers.get("authorization"))
+    operation, variables = prepare(state.documents, given)
+    if operation.type is OperationType.SUBSCRIPTION:
+        raise RequestError.of(invalid("A subscription needs a WebSocket."))
+    if request.method != "POST" and operation.type is OperationType.MUTATION:
+        reply = error_reply(invalid("A mutation must be sent with POST."))
         return json_response(reply, 405, media_type, {"Allow": "POST"})
-    reply = await run(Context(services, caller), operation, parameters.get("variables"))
-    return json_response(reply, 200, media_type)
+    context = Context(state.services, caller, request.client.host if request.client else None)
+    return json_response(await run(context, operation, variables), 200, media_type)
 
 
-async def _parameters(request: Request) -> dict[str, Any]:
-    if request.method == "POST":
-        given = parse_object(await request.body(), "body")
-    else:
-        given = {
-            name: parse_object(text, name) if _PARAMETERS.get(name) is dict else text
-            for name, text in request.query_params.items()
-            if text not in ("", "null")
-        }
-    for name, kind in _PARAMETERS.items():
-        if not isinstance(given.get(name), kind | None):
-            raise invalid(f"`{name}` must be {'a string' if kind is str else 'an object'}.")
-    if given.get("query") is None:
-        raise invalid("`query` is missing.")
-    return given
+def _from_query_string(request: Request) -> dict[str, Any]:
+    return {
+        name: parse_object(text, name) if KINDS.get(name) is dict else text
+        for name, text in request.query_params.items()
+        if text not in ("", "null")
+    }

@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from starlette.middleware import Middleware
-from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import BaseRoute, Mount, Route
@@ -65,8 +63,7 @@ def routes(settings: Settings) -> list[BaseRoute]:
     async def setup(request: Request) -> Response:
         return JSONResponse({"demo": settings.demo, "examples": examples}, headers=HEADERS)
 
-    compressed = [Middleware(GZipMiddleware, compresslevel=4)]
     return [
         Route("/graphiql.json", setup),
-        Mount("/static", PackagedFiles(directory=STATIC), middleware=compressed),
+        Mount("/static", PackagedFiles(directory=STATIC)),
     ]

@@ -4,11 +4,11 @@ from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
 import orjson
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
 from app.api.execution import as_refusal
-from app.domain.errors import ErrorCode, invalid
+from app.domain.errors import ErrorCode, invalid, too_large
 
 JSON = "application/json"
 
@@ -60,7 +60,25 @@ def sends_json(request: Request) -> bool:
     return request.headers.get("content-type", "").partition(";")[0].strip().lower() == JSON
 
 
-def parse_object(text: str | bytes, what: str) -> dict[str, Any]:
+async def read_object(request: Request) -> dict[str, Any]:
+    """The body, of which no more is read than the limit."""
+    limit = request.app.state.services.settings.max_body_bytes
+    declared = request.headers.get("content-length", "")
+    body = bytearray()
+    if not (declared.isdecimal() and int(declared) > limit):
+        try:
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > limit:
+                    break
+            else:
+                return parse_object(body, "body")
+        except ClientDisconnect:
+            raise invalid("The body was cut off.") from None
+    raise too_large("large a body, in bytes", limit, "max_body_bytes")
+
+
+def parse_object(text: str | bytearray, what: str) -> dict[str, Any]:
     try:
         value = orjson.loads(text)
     except orjson.JSONDecodeError as error:

@@ -18,6 +18,16 @@ CREATE INDEX audit_by_organization ON audit_events (organization_id, id);
 CREATE INDEX audit_by_project ON audit_events (project_id, id) WHERE project_id IS NOT NULL;
 CREATE INDEX audit_by_subject ON audit_events (subject_id, organization_id, id);
 
+CREATE TABLE idempotency_keys (
+    caller_id UUID NOT NULL,
+    key_hash BYTEA NOT NULL,
+    request_hash BYTEA NOT NULL,
+    outcome BYTEA,
+    expires_at TIMESTAMPTZ NOT NULL,
+    PRIMARY KEY (caller_id, key_hash)
+);
+CREATE INDEX idempotency_keys_by_expiry ON idempotency_keys (expires_at);
+
 CREATE TABLE organizations (
     id UUID NOT NULL,
     name VARCHAR NOT NULL,
@@ -26,6 +36,13 @@ CREATE TABLE organizations (
     plan VARCHAR NOT NULL,
     created_at TIMESTAMPTZ NOT NULL,
     PRIMARY KEY (id)
+);
+
+CREATE TABLE rate_limits (
+    key_hash BYTEA NOT NULL,
+    used INTEGER NOT NULL,
+    expires_at TIMESTAMPTZ NOT NULL,
+    PRIMARY KEY (key_hash)
 );
 
 CREATE TABLE service_keys (
@@ -39,6 +56,17 @@ CREATE TABLE service_keys (
     UNIQUE (token_hash)
 );
 CREATE UNIQUE INDEX one_live_key_per_name ON service_keys (name) WHERE revoked_at IS NULL;
+
+CREATE TABLE sign_in_codes (
+    email_key VARCHAR NOT NULL,
+    id UUID NOT NULL,
+    email VARCHAR NOT NULL,
+    code_hash BYTEA,
+    attempts INTEGER NOT NULL,
+    expires_at TIMESTAMPTZ NOT NULL,
+    PRIMARY KEY (email_key),
+    UNIQUE (id)
+);
 
 CREATE TABLE users (
     id UUID NOT NULL,
@@ -67,6 +95,15 @@ CREATE TABLE billing_links (
     UNIQUE (token_hash)
 );
 CREATE INDEX billing_links_by_organization ON billing_links (organization_id, id);
+
+CREATE TABLE identities (
+    issuer VARCHAR NOT NULL,
+    subject VARCHAR NOT NULL,
+    user_id UUID NOT NULL,
+    PRIMARY KEY (issuer, subject),
+    FOREIGN KEY(user_id) REFERENCES users (id) ON DELETE CASCADE
+);
+CREATE INDEX identities_by_user ON identities (user_id);
 
 CREATE TABLE member_activity (
     organization_id UUID NOT NULL,
@@ -140,6 +177,7 @@ CREATE TABLE sessions (
     user_id UUID NOT NULL,
     created_at TIMESTAMPTZ NOT NULL,
     expires_at TIMESTAMPTZ NOT NULL,
+    ended_at TIMESTAMPTZ,
     PRIMARY KEY (id),
     UNIQUE (token_hash),
     FOREIGN KEY(user_id) REFERENCES users (id) ON DELETE CASCADE

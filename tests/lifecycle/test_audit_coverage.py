@@ -48,6 +48,8 @@ EXEMPT = {
     "notificationsMarkRead": "a person's own inbox",
     "notificationsSend": "it changes only inboxes; the host logs events with auditEventCreate",
     "sessionCreate": "a session belongs to no organization; invites that it accepts are logged",
+    "signInComplete": "as sessionCreate",
+    "signInStart": "a code belongs to no organization",
     "signOut": "a session belongs to no organization",
     "viewerUpdate": "an old name in the log would outlast the account's deletion",
 }
@@ -61,6 +63,10 @@ async def use_accounts(roster, cast):
     await member.mutate("viewerUpdate", name="Renamed")
     await lifecycle.delete_account(member)
     await (await cast.member()).mutate("signOut")
+    email = address()
+    await roster.anonymous.mutate("signInStart", email=email)
+    code = (await roster.mailbox.to(email))[-1].code
+    await roster.anonymous.mutate("signInComplete", email=email, code=code)
 
 
 async def use_invites_and_requests(roster, cast):

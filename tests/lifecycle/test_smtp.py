@@ -249,7 +249,8 @@ async def test_international_addresses_arrive(smtp, cast):
 
 
 async def test_an_address_that_looks_encoded_reaches_nobody_else(smtp, cast):
-    assert await outcome(cast, await invite(cast, "=?utf-8?q?anna?=@example.com")) == "FAILED"
+    async with cast.roster.refused("INVALID_EMAIL"):
+        await invite(cast, "=?utf-8?q?anna?=@example.com")
     assert smtp.tries == []
 
 

@@ -20,6 +20,10 @@ class Mail:
     def token(self):
         return re.search(r"token=([\w-]+)", self.text)[1]
 
+    @property
+    def code(self):
+        return re.search(r"\b\d{6}\b", self.text)[0]
+
 
 class Mailbox:
     def __init__(self, folder, db):

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from app.actions import accounts, people, sessions
+from app.actions import accounts, people, sessions, sign_in_codes
 from app.api import permissions as guards
 from app.api.context import Info
 from app.api.describing import clearable, described, field, given, input_type, object_type, optional
@@ -18,6 +18,21 @@ class SessionCreateInput:
     email: str = described("An address that the host has verified.")
     name: str | None = optional("Replaces their name, if given.")
     job_title: str | None = optional("Replaces their job title, if given.")
+
+
+@input_type
+class SignInStartInput:
+    """Who wants a code."""
+
+    email: str = described("Where to send it.")
+
+
+@input_type
+class SignInCompleteInput:
+    """The code, and the address that it was sent to."""
+
+    email: str = described("The address.")
+    code: str = described("From the latest mail. It lasts 10 minutes and takes 5 attempts.")
 
 
 @input_type
@@ -59,6 +74,11 @@ class SessionPayload(Payload):
 
 
 @object_type
+class SignInStartPayload(Payload):
+    """The same whether or not the address has an account."""
+
+
+@object_type
 class SignOutPayload(Payload):
     """The outcome of signing out."""
 
@@ -75,6 +95,22 @@ class AccountMutations:
         outcome = await info.context.write(
             sessions.create_for_host, input.email, input.name, input.job_title
         )
+        return SessionPayload(outcome=outcome)
+
+    @mutation()
+    async def sign_in_start(
+        self, info: Info, input: In[SignInStartInput]
+    ) -> SignInStartPayload | None:
+        """Mail a code with which to sign in."""
+        outcome = await info.context.write(sign_in_codes.start, input.email, info.context.client)
+        return SignInStartPayload(outcome=outcome)
+
+    @mutation()
+    async def sign_in_complete(
+        self, info: Info, input: In[SignInCompleteInput]
+    ) -> SessionPayload | None:
+        """Trade a mailed code for a session, creating the account if need be."""
+        outcome = await info.context.write(sign_in_codes.complete, input.email, input.code)
         return SessionPayload(outcome=outcome)
 
     @mutation(guards.IsPerson)

@@ -21,10 +21,11 @@ from app.api.describing import (
     object_type,
     optional,
 )
+from app.api.mutations.retries import retryable
 from app.api.permissions import Guard
 from app.api.types.common import UserError
 from app.domain import outcomes
-from app.domain.errors import Refusal
+from app.domain.errors import ErrorCode, Refusal
 from app.domain.ids import PlaceId
 from app.domain.outcomes import Outcome, RowOutcome, RowStatus
 
@@ -44,14 +45,22 @@ class AsMutation(FieldExtension):
     async def resolve_async(
         self, next_: AsyncExtensionResolver, source: Any, info: Info, **kwargs: Any
     ) -> Any:
+        context, services = info.context, info.context.services
+        context.retryable = None
         try:
+            context.retryable = retryable(context.caller, info.field_name, kwargs.get("input"))
             return await next_(source, info, **kwargs)
         except Refusal as refusal:
+            # The first time may itself have taken away the right to do it: a deletion does.
+            if context.retryable and refusal.code is not ErrorCode.UNAVAILABLE:
+                first = await context.retryable.first_outcome(services.db, services.models)
+                if first:
+                    return self._payload(outcome=first)
             if not refusal.is_user_error:
                 raise
             return self._payload(outcome=Outcome(errors=[outcomes.UserError.of(refusal)]))
         finally:
-            info.context.forget()
+            context.forget()
 
 
 def mutation(*guards: type[Guard]) -> Callable[[Callable[..., Any]], Any]:

@@ -2,7 +2,15 @@
 
 from app.db.tables.history import AuditEvent, MemberActivity, Notification, NotificationPreference
 from app.db.tables.pending import AccessRequest, Invite, InviteMail, ProjectOffer
-from app.db.tables.people import ServiceKey, Session, User
+from app.db.tables.people import (
+    IdempotencyKey,
+    Identity,
+    RateLimit,
+    ServiceKey,
+    Session,
+    SignInCode,
+    User,
+)
 from app.db.tables.places import (
     BillingLink,
     Membership,
@@ -16,6 +24,8 @@ __all__ = [
     "AccessRequest",
     "AuditEvent",
     "BillingLink",
+    "IdempotencyKey",
+    "Identity",
     "Invite",
     "InviteMail",
     "MemberActivity",
@@ -27,7 +37,9 @@ __all__ = [
     "Project",
     "ProjectMembership",
     "ProjectOffer",
+    "RateLimit",
     "ServiceKey",
     "Session",
+    "SignInCode",
     "User",
 ]

@@ -26,6 +26,8 @@ class User(SQLModel, table=True):
 
 
 class Session(SQLModel, table=True):
+    """A token of ours, or one of the provider's that was used here. Kept until it expires."""
+
     __tablename__ = "sessions"
     __table_args__ = (
         index("sessions_by_user", "user_id"),
@@ -37,6 +39,7 @@ class Session(SQLModel, table=True):
     user_id: UUID = owner_column("users")
     created_at: datetime
     expires_at: datetime
+    ended_at: datetime | None = None
 
 
 class ServiceKey(SQLModel, table=True):
@@ -51,3 +54,44 @@ class ServiceKey(SQLModel, table=True):
     scopes: list[str] = Field(sa_type=ARRAY(Text))
     created_at: datetime
     revoked_at: datetime | None = None
+
+
+class Identity(SQLModel, table=True):
+    """Who a user is to an OpenID Connect provider."""
+
+    __tablename__ = "identities"
+    __table_args__ = (index("identities_by_user", "user_id"),)
+
+    issuer: str = Field(primary_key=True)
+    subject: str = Field(primary_key=True)
+    user_id: UUID = owner_column("users")
+
+
+class SignInCode(SQLModel, table=True):
+    __tablename__ = "sign_in_codes"
+
+    email_key: str = Field(primary_key=True)
+    id: UUID = Field(unique=True)
+    email: str
+    code_hash: bytes | None = None  # set when its mail is sent
+    attempts: int = 0
+    expires_at: datetime
+
+
+class IdempotencyKey(SQLModel, table=True):
+    __tablename__ = "idempotency_keys"
+    __table_args__ = (index("idempotency_keys_by_expiry", "expires_at"),)
+
+    caller_id: UUID = Field(primary_key=True)
+    key_hash: bytes = Field(primary_key=True)
+    request_hash: bytes
+    outcome: bytes | None = None
+    expires_at: datetime
+
+
+class RateLimit(SQLModel, table=True):
+    __tablename__ = "rate_limits"
+
+    key_hash: bytes = Field(primary_key=True)
+    used: int
+    expires_at: datetime

@@ -1,0 +1,103 @@
+"""Checks a token from the OpenID Connect provider, and reads who it is for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+import jwt
+
+from app.access.provider_keys import ProviderKeys
+from app.domain.addresses import Address, parse_address
+from app.domain.errors import Refusal, unauthenticated
+from app.domain.text import optional_line
+from app.domain.tokens import hash_token
+from app.settings import Settings
+
+CLOCK_SKEW_SECONDS = 60  # for when a token starts, never for when it ends
+_MAX_SUBJECT_LENGTH = 255
+
+
+@dataclass(frozen=True)
+class Claims:
+    issuer: str
+    subject: str
+    verified_address: Address | None
+    name: str | None
+    job_title: str | None
+    token_hash: bytes
+    expires_at: datetime
+
+
+class Provider:
+    def __init__(self, issuer: str, settings: Settings) -> None:
+        self._issuer = issuer
+        self._settings = settings
+        self.keys = ProviderKeys(issuer)
+
+    async def verify(self, token: str) -> Claims:
+        try:
+            payload = await self._decode(token)
+            expires_at = datetime.fromtimestamp(payload["exp"], UTC)
+        except (jwt.PyJWTError, ValueError, TypeError, OverflowError) as error:
+            raise unauthenticated(f"This token is not valid: {error}"[:200]) from None
+        settings = self._settings
+        subject = _claim(payload, settings.oidc_subject_claim)
+        audience = _claim(payload, settings.oidc_audience_claim)
+        audiences = audience if isinstance(audience, list) else [audience]
+        if expires_at <= datetime.now(UTC):
+            raise unauthenticated("This token has expired.")
+        if not any(each in audiences for each in settings.oidc_audience):
+            raise unauthenticated("This token is meant for another audience.")
+        if not (
+            isinstance(subject, str)
+            and 0 < len(subject) <= _MAX_SUBJECT_LENGTH
+            and subject.isprintable()
+        ):
+            raise unauthenticated("This token names no subject.")
+        return Claims(
+            issuer=self._issuer,
+            subject=subject,
+            verified_address=self._verified_address(payload),
+            name=_line(_claim(payload, settings.oidc_name_claim)),
+            job_title=_line(_claim(payload, settings.oidc_job_title_claim)),
+            # Of what was signed: a signature can be spelled in more than one way.
+            token_hash=hash_token(token.rpartition(".")[0]),
+            expires_at=expires_at,
+        )
+
+    async def _decode(self, token: str) -> dict[str, Any]:
+        header = jwt.get_unverified_header(token)
+        algorithm = header.get("alg")
+        if algorithm not in self._settings.oidc_algorithms:
+            raise jwt.InvalidAlgorithmError("Its algorithm is not allowed.")
+        return jwt.decode(
+            token,
+            await self.keys.find(header.get("kid"), algorithm),
+            algorithms=[algorithm],
+            issuer=[self._issuer, self._issuer.removeprefix("https://")],  # Google sends either
+            leeway=CLOCK_SKEW_SECONDS,
+            options={"require": ["exp", "iss"], "verify_aud": False},
+        )
+
+    def _verified_address(self, payload: Mapping[str, Any]) -> Address | None:
+        email = _claim(payload, self._settings.oidc_email_claim)
+        verified = _claim(payload, self._settings.oidc_email_verified_claim)
+        if isinstance(email, str) and (verified is True or verified == "true"):
+            try:
+                return parse_address(email)
+            except Refusal:
+                return None
+        return None
+
+
+def _claim(payload: Mapping[str, Any], name: str | None) -> object:
+    return payload.get(name) if name else None
+
+
+def _line(value: object) -> str | None:
+    """A name that Roster wouldn't take is no reason to lock its bearer out."""
+    try:
+        return optional_line(value, "name") if isinstance(value, str) else None
+    except Refusal:
+        return None

@@ -1,0 +1,92 @@
+"""The provider's signing keys: found by discovery, and kept through rotations and outages."""
+
+import asyncio
+import logging
+from time import monotonic
+from typing import Any
+
+import httpx
+import jwt
+
+from app.domain.errors import ErrorCode, Refusal
+
+log = logging.getLogger(__name__)
+
+FRESH_SECONDS = 600
+USABLE_SECONDS = 24 * 3600  # while the provider can't be reached
+QUIET_SECONDS = 5  # between fetches, however many unknown key ids arrive
+TIMEOUT_SECONDS = 5
+
+
+class ProviderKeys:
+    def __init__(self, issuer: str) -> None:
+        self._issuer = issuer
+        self._keys: list[dict[str, Any]] = []
+        self._built: dict[tuple[int, str], jwt.PyJWK] = {}
+        self._fetched_at = self._tried_at = float("-inf")
+        self._fetching: asyncio.Task[None] | None = None
+        self.configuration: dict[str, Any] = {}
+
+    async def find(self, key_id: str | None, algorithm: str) -> jwt.PyJWK:
+        if self._known(key_id, algorithm) is None or self._age > USABLE_SECONDS:
+            await self.refresh()
+        elif self._age > FRESH_SECONDS:
+            self._start_fetching()  # No request waits for a provider that is slow.
+        key = self._known(key_id, algorithm)
+        is_away = self._fetched_at < self._tried_at
+        if self._age > USABLE_SECONDS or (key is None and is_away):
+            raise Refusal(ErrorCode.UNAVAILABLE, "The identity provider can't be reached.")
+        if key is None:
+            raise jwt.InvalidKeyError("It is signed with an unknown key.")
+        return key
+
+    async def refresh(self) -> None:
+        await asyncio.shield(self._start_fetching())
+
+    @property
+    def _age(self) -> float:
+        return monotonic() - self._fetched_at
+
+    def _known(self, key_id: str | None, algorithm: str) -> jwt.PyJWK | None:
+        for index, key in enumerate(self._keys):
+            is_meant = key.get("kid") == key_id or (key_id is None and len(self._keys) == 1)
+            if is_meant and key.get("alg", algorithm) == algorithm:
+                if (index, algorithm) not in self._built:
+                    self._built[index, algorithm] = jwt.PyJWK(key, algorithm)
+                return self._built[index, algorithm]
+        return None
+
+    def _start_fetching(self) -> asyncio.Task[None]:
+        is_due = monotonic() - self._tried_at >= QUIET_SECONDS
+        if self._fetching is None or (self._fetching.done() and is_due):
+            self._fetching = asyncio.create_task(self._fetch())
+        return self._fetching
+
+    async def _fetch(self) -> None:
+        try:
+            async with asyncio.timeout(TIMEOUT_SECONDS), httpx.AsyncClient() as http:
+                discovery = f"{self._issuer.rstrip('/')}/.well-known/openid-configuration"
+                configuration = (await http.get(discovery)).raise_for_status().json()
+                self._check(configuration)
+                keys = (await http.get(configuration["jwks_uri"])).raise_for_status().json()["keys"]
+            self._keys, self._built = [key for key in keys if key.get("use", "sig") == "sig"], {}
+        except (
+            httpx.HTTPError,
+            httpx.InvalidURL,
+            OSError,
+            ValueError,
+            LookupError,
+            TypeError,
+            AttributeError,
+        ) as error:
+            log.warning("Cannot fetch the keys of %s: %r", self._issuer, error)
+            self._tried_at = monotonic()
+        else:
+            self.configuration = configuration
+            self._fetched_at = self._tried_at = monotonic()
+
+    def _check(self, configuration: dict[str, Any]) -> None:
+        if configuration["issuer"] != self._issuer:
+            raise ValueError(f"it calls itself {configuration['issuer']}; see ROSTER_OIDC_ISSUER")
+        if self._issuer.startswith("https:") and not configuration["jwks_uri"].startswith("https:"):
+            raise ValueError("its keys are not served over TLS")

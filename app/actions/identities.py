@@ -1,0 +1,66 @@
+"""The first use of a token from the identity provider, which counts as a sign-in."""
+
+from app.access.claims import Claims
+from app.actions.change import Change
+from app.actions.joining import accept_at_sign_in, lock_invites_for_sign_in
+from app.actions.people import new_user, set_details
+from app.db.tables import Identity, Session, User
+from app.domain.callers import Person
+from app.domain.outcomes import Outcome
+
+
+async def sign_in(change: Change, claims: Claims) -> Outcome:
+    store, address = change.store, claims.verified_address
+    invites = await lock_invites_for_sign_in(change, address.key) if address else []
+    if await store.load(Session, "token_hash = :hash", hash=claims.token_hash):
+        return Outcome()  # Another request with this token was quicker.
+    user = await _user(change, claims)
+    set_details(change, user, user.name or claims.name, user.job_title or claims.job_title)
+    change.caller = Person(user.id, user.email_key)
+    await accept_at_sign_in(change, [i for i in invites if i.email_key == user.email_key], user)
+    store.save(
+        Session(
+            token_hash=claims.token_hash,
+            user_id=user.id,
+            created_at=change.now,
+            expires_at=claims.expires_at,
+        )
+    )
+    return Outcome(user_id=user.id)
+
+
+async def _user(change: Change, claims: Claims) -> User:
+    ledger, address = change.ledger, claims.verified_address
+    # Two first sign-ins of one person have no row to wait on yet.
+    await change.sql.execute(
+        "SELECT pg_advisory_xact_lock(hashtextextended(:subject, 0))", subject=claims.subject
+    )
+    found = await change.store.load(
+        Identity,
+        "issuer = :issuer AND subject = :subject",
+        issuer=claims.issuer,
+        subject=claims.subject,
+    )
+    await ledger.load_users(
+        [each.user_id for each in found], [address.key] if address else [], to_change=True
+    )
+    known = ledger.users.get(found[0].user_id) if found else None
+    holder = ledger.users_by_address.get(address.key) if address else None
+
+    if known is None or (holder and known.email_key is None and await _has_no_role(change, known)):
+        user = holder or new_user(change, address)
+        change.store.save(Identity(issuer=claims.issuer, subject=claims.subject, user_id=user.id))
+        return user
+    if address and holder is None:  # Their address has changed, or is verified at last.
+        known.email, known.email_key = address.text, address.key
+        change.store.save(known)
+    return known
+
+
+async def _has_no_role(change: Change, user: User) -> bool:
+    """Then nothing is lost by linking their identity to another account."""
+    return not await change.sql.fetch(
+        """SELECT FROM organization_memberships WHERE user_id = :id
+        UNION ALL SELECT FROM project_memberships WHERE user_id = :id LIMIT 1""",
+        id=user.id,
+    )

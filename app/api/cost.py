@@ -1,0 +1,105 @@
+"""An operation's cost: about how many fields its reply holds if every page is full.
+
+It is worked out once per document, as a sum of terms. A term is a number, times the sizes of the
+variables that it names.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from graphql import (
+    DocumentNode,
+    FieldNode,
+    IntValueNode,
+    ListValueNode,
+    ObjectValueNode,
+    OperationDefinitionNode,
+    SelectionSetNode,
+    ValueNode,
+    VariableNode,
+    value_from_ast_untyped,
+)
+
+from app.api.limits import Fragments, by_response_key, flattened, fragments_of
+from app.api.types.connection import DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE
+
+Size = int | str  # a number, or the name of a variable
+Terms = Counter[tuple[str, ...]]
+
+_SIZING = ("first", "checks", "changes", "input")
+_ROWS_IN_INPUT = ("rows", "userIds", "inviteIds")
+_ITEMS_OF_PARENT = ("nodes", "edges", "results")
+_OWN_ITEMS = ("check", "checkFileChanges", "memberCandidates")
+_USUAL_LENGTHS = {
+    "types": 150,
+    "fields": 3,
+    "roleModels": 5,
+    "projectRoles": 5,
+    "organizationRoles": 5,
+}
+
+
+class Cost:
+    def __init__(self, document: DocumentNode, operation: OperationDefinitionNode) -> None:
+        self._terms = _terms([operation.selection_set], fragments_of(document), 1)
+        self._defaults = {
+            each.variable.name.value: value_from_ast_untyped(each.default_value)
+            for each in operation.variable_definitions or ()
+            if each.default_value
+        }
+
+    def given(self, variables: Mapping[str, Any]) -> int:
+        total = 0
+        for names, term in self._terms.items():
+            for name in names:
+                term *= _size_of_value(variables.get(name, self._defaults.get(name)))
+            total += term
+        return total
+
+
+def _terms(sets: list[SelectionSetNode | None], fragments: Fragments, parent_size: Size) -> Terms:
+    terms = Terms()
+    for nodes in by_response_key(flattened(sets, fragments)).values():
+        name, size = nodes[0].name.value, _size_of_field(nodes[0])
+        if name in _ITEMS_OF_PARENT:
+            times = parent_size
+        else:
+            times = size if name in _OWN_ITEMS else _USUAL_LENGTHS.get(name, 1)
+        terms[()] += 1
+        if any(argument.name.value == "input" for argument in nodes[0].arguments or ()):
+            terms += _times(Terms({(): 1}), size)  # Rows are work even if no result is asked for.
+        terms += _times(_terms([node.selection_set for node in nodes], fragments, size), times)
+    return terms
+
+
+def _times(terms: Terms, size: Size) -> Terms:
+    if isinstance(size, str):
+        return Terms({(*names, size): term for names, term in terms.items()})
+    return Terms({names: term * size for names, term in terms.items()})
+
+
+def _size_of_field(field: FieldNode) -> Size:
+    sizing = [each.value for each in field.arguments or () if each.name.value in _SIZING]
+    return _size_of_literal(sizing[0]) if sizing else DEFAULT_PAGE_SIZE
+
+
+def _size_of_literal(node: ValueNode) -> Size:
+    if isinstance(node, VariableNode):
+        return node.name.value
+    if isinstance(node, ObjectValueNode):
+        rows = [each.value for each in node.fields if each.name.value in _ROWS_IN_INPUT]
+        return _size_of_literal(rows[0]) if rows else 1
+    if isinstance(node, ListValueNode):
+        return len(node.values)
+    return _size_of_value(int(node.value) if isinstance(node, IntValueNode) else None)
+
+
+def _size_of_value(value: object) -> int:
+    if isinstance(value, dict):
+        return max((len(each) for each in value.values() if isinstance(each, list)), default=1)
+    if isinstance(value, list):
+        return len(value)
+    if isinstance(value, int | float):
+        return max(0, min(int(value), MAX_PAGE_SIZE))
+    return DEFAULT_PAGE_SIZE if value is None else 1

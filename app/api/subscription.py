@@ -1,0 +1,163 @@
+"""Live updates. A stream asks afresh who is calling, and what they see, before each event."""
+
+import asyncio
+from collections import deque
+from collections.abc import AsyncGenerator, Awaitable, Callable, Iterable
+from datetime import UTC, datetime
+from functools import partial
+from typing import Annotated, TypeVar
+from uuid import UUID
+
+import strawberry
+
+from app.api.context import Context, Info
+from app.api.describing import argument, described, field, object_type
+from app.api.permissions import IsPerson, MayWatchProject
+from app.api.types.common import load_as, public_id
+from app.api.types.history import Notification
+from app.api.types.organization import Organization
+from app.api.types.project import Project
+from app.delivery import live
+from app.delivery.live import Event, Watch
+from app.domain.callers import Person
+from app.domain.errors import ErrorCode, Refusal
+from app.domain.events import Action, permission_to_hear
+from app.domain.ids import Kind, PlaceId, new_id
+from app.reads import history
+from app.reads.reach import own_reach
+
+Value = TypeVar("Value")
+
+LOOK_AGAIN_SECONDS = 30
+
+
+@object_type
+class ProjectChange:
+    """Something happened to a project."""
+
+    action: str = described(
+        "An action of the audit log, or stream.resumed when some may have been missed."
+    )
+    project: Project | None = described("The project as it now stands; null once it is deleted.")
+
+
+@object_type
+class AccessChange:
+    """The viewer gained, lost or changed a role."""
+
+    resource_id: strawberry.ID = described("The organization or the project.")
+    role: str | None = described("Their role there now; null if they lost access.")
+    organization: Organization | None = described("The organization, if it is one that they see.")
+    project: Project | None = described("The project, if it is one that they see.")
+
+
+@object_type
+class Subscription:
+    """Over WebSocket, by graphql-transport-ws. The socket closes with 4403 when its token ends."""
+
+    @field(MayWatchProject, is_subscription=True)
+    async def project_changed(
+        self, info: Info, project_id: Annotated[strawberry.ID, argument("The project.")]
+    ) -> AsyncGenerator[ProjectChange, None]:
+        """The changes to a project that the viewer may know of, until they no longer see it."""
+        context, key = info.context, Kind.PROJECT.parse(project_id, "projectId")
+        own_id = context.caller.id if context.caller else None
+        with context.services.hub.watch() as watch:
+            events: list[Event] = []
+            while True:
+                project = await _afresh(context, partial(Project.load, context, key))
+                if project is None or project.access.role is None:
+                    if any(e.topic == key.hex and e.name == Action.PROJECT_DELETED for e in events):
+                        yield ProjectChange(action=Action.PROJECT_DELETED, project=None)
+                    return
+                if watch.follow([key, project.row["organization_id"], own_id]):
+                    continue  # What happened before it followed them must be seen too.
+                if not events:
+                    ends = [source.expires_at for source in project.access.sources]
+                    events = list(dict.fromkeys(await _wait(context, watch, ends)))
+                elif _may_hear(project, event := events.pop(0)):
+                    yield ProjectChange(action=event.name, project=project)
+
+    @field(IsPerson, is_subscription=True)
+    async def notification_received(self, info: Info) -> AsyncGenerator[Notification, None]:
+        """Each notification that reaches the viewer's inbox."""
+        context, sent = info.context, deque([new_id()], live.MOST_WAITING)
+        with context.services.hub.watch() as watch:
+            watch.follow([context.reader.user_id])
+            while True:
+                events = await _wait(context, watch)
+                ids = {UUID(e.detail) for e in events if e.name == live.NOTIFICATION}
+                if live.MISSED in events or not ids:  # Looking also checks the credential.
+                    ids |= await _afresh(context, partial(_inbox_after, context, max(sent)))
+                for key in sorted(ids.difference(sent)):
+                    load = partial(load_as, Notification.of, context, history.notifications, key)
+                    if notification := await _afresh(context, load):
+                        sent.append(key)
+                        yield notification
+
+    @field(IsPerson, is_subscription=True)
+    async def viewer_access_changed(self, info: Info) -> AsyncGenerator[AccessChange, None]:
+        """One event for each organization and project in which the viewer's role changes."""
+        context = info.context
+        with context.services.hub.watch() as watch:
+            watch.follow([context.reader.user_id])
+            after = await _afresh(context, lambda: own_reach(context.reader))
+            while True:
+                if not watch.follow([context.reader.user_id, *after.organization_ids]):
+                    await _wait_for_access(context, watch, list(after.ends()))
+                before, after = after, await _afresh(context, lambda: own_reach(context.reader))
+                for place in after.changed_since(before):
+                    yield await _afresh(context, partial(_access_change, context, place))
+
+
+async def _afresh(context: Context, read: Callable[[], Awaitable[Value]]) -> Value:
+    """Raises if the credential has ended, and waits while the database is away."""
+    while True:
+        try:
+            await context.renew()
+            return await read()
+        except Refusal as refusal:
+            if refusal.code is not ErrorCode.UNAVAILABLE:
+                raise
+        await asyncio.sleep(1)
+
+
+async def _wait(
+    context: Context, watch: Watch, ends: Iterable[datetime | None] = ()
+) -> list[Event]:
+    """Until an event, or until something runs out, which no event announces."""
+    credential_ends = context.caller.expires_at if isinstance(context.caller, Person) else None
+    now = datetime.now(UTC)
+    left = [(end - now).total_seconds() for end in (credential_ends, *ends) if end]
+    return await watch.take(max(0.1, min([LOOK_AGAIN_SECONDS, *left])))
+
+
+async def _wait_for_access(context: Context, watch: Watch, ends: list[datetime | None]) -> None:
+    matters = (live.ACCESS, live.CREDENTIAL, live.MISSED.name)
+    while events := await _wait(context, watch, ends):
+        if any(event.name in matters for event in events):
+            return
+
+
+def _may_hear(project: Project, event: Event) -> bool:
+    if event is live.MISSED:
+        return True
+    is_own, changed_members = event.topic == project.key.hex, event.detail == live.MEMBERS
+    permission = permission_to_hear(event.name, changed_members=changed_members)
+    return (is_own or changed_members) and project.access.allows(permission)
+
+
+async def _inbox_after(context: Context, newest: UUID) -> set[UUID]:
+    return await history.notification_ids_after(context.reader, newest, live.MOST_WAITING)
+
+
+async def _access_change(context: Context, place: PlaceId) -> AccessChange:
+    project = await Project.load(context, place.id if place.is_project else None)
+    organization = await Organization.load(context, None if place.is_project else place.id)
+    seen = project or organization
+    return AccessChange(
+        resource_id=public_id(Kind.PROJECT if place.is_project else Kind.ORGANIZATION, place.id),
+        role=seen.access.role_key if seen else None,
+        organization=organization,
+        project=project,
+    )

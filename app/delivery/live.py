@@ -1,0 +1,120 @@
+"""Live events, carried between instances by LISTEN/NOTIFY.
+
+An event says only that something happened. Whoever hears it reads the rest with their own access.
+"""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+from uuid import UUID
+
+import asyncpg
+import orjson
+
+from app.db.connection import Sql
+from app.db.url import connect_arguments
+
+CHANNEL = "roster_events"
+MOST_WAITING = 1000  # events for one slow reader, beyond which it gets MISSED in their place
+_PER_MESSAGE = 30  # NOTIFY carries under 8,000 bytes
+_PING_SECONDS = 3
+
+
+class Event(NamedTuple):
+    topic: str  # the hex id of a project, an organization, a user or a service key
+    name: str  # an audit action, or one of the names below
+    detail: str = ""
+
+
+ACCESS = "access"  # what the topic's user, or anyone in its organization, reaches may have changed
+CREDENTIAL = "credential"
+NOTIFICATION = "notification"  # the detail is its id
+MEMBERS = "members"  # as a detail: the action changed a list of members
+MISSED = Event("", "stream.resumed")
+
+
+async def publish(sql: Sql, events: Collection[Event]) -> None:
+    """In a transaction, they leave when it commits."""
+    rows = [tuple(event) for event in events]
+    messages = [
+        orjson.dumps(rows[start : start + _PER_MESSAGE]).decode()
+        for start in range(0, len(rows), _PER_MESSAGE)
+    ]
+    if messages:
+        notify = f"SELECT pg_notify('{CHANNEL}', message) FROM unnest(:messages::text[]) message"
+        await sql.execute(notify, messages=messages)
+
+
+class Watch:
+    """The events that wait for one subscription."""
+
+    def __init__(self, by_topic: defaultdict[str, set["Watch"]]) -> None:
+        self._by_topic = by_topic
+        self._topics: set[str] = set()
+        self._waiting: list[Event] = []
+        self._arrived = asyncio.Event()
+
+    def follow(self, ids: Iterable[UUID | None]) -> bool:
+        """Follow these and no others. Says whether any of them is new."""
+        before, self._topics = self._topics, {each.hex for each in ids if each}
+        for topic in before - self._topics:
+            self._by_topic[topic].discard(self)
+            if not self._by_topic[topic]:
+                del self._by_topic[topic]
+        for topic in self._topics:
+            self._by_topic[topic].add(self)
+        return not self._topics <= before
+
+    def put(self, event: Event) -> None:
+        if len(self._waiting) >= MOST_WAITING:
+            self._waiting = [MISSED]
+        self._waiting.append(event)
+        self._arrived.set()
+
+    async def take(self, seconds: float) -> list[Event]:
+        """What has arrived, or nothing after this long."""
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._arrived.wait(), seconds)
+        self._arrived.clear()
+        events, self._waiting = self._waiting, []
+        return events
+
+
+class Hub:
+    """Hears every event on one connection, and hands each to this instance's subscriptions."""
+
+    def __init__(self, database_url: str) -> None:
+        self._url = database_url
+        self._by_topic = defaultdict[str, set[Watch]](set)
+        self.has_listened = asyncio.Event()
+
+    @contextmanager
+    def watch(self) -> Iterator[Watch]:
+        watch = Watch(self._by_topic)
+        try:
+            yield watch
+        finally:
+            watch.follow([])
+
+    async def listen(self, stop: asyncio.Event) -> None:
+        """Until `stop` is set. Raises if the database goes."""
+        connection = await asyncpg.connect(**{"timeout": 5, **connect_arguments(self._url)})
+        try:
+            await connection.add_listener(CHANNEL, self._hear)
+            self.has_listened.set()
+            for watch in set[Watch]().union(*self._by_topic.values()):
+                watch.put(MISSED)
+            while not stop.is_set():
+                await connection.execute("SELECT 1", timeout=_PING_SECONDS)
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(stop.wait(), _PING_SECONDS)
+        finally:
+            connection.terminate()
+
+    def _hear(self, _connection: object, _pid: int, _channel: str, message: object) -> None:
+        if self._by_topic:
+            for topic, name, detail, *_ in orjson.loads(str(message)):
+                for watch in self._by_topic.get(topic, ()):
+                    watch.put(Event(topic, name, detail))

@@ -1,0 +1,154 @@
+"""graphql-transport-ws. Strawberry speaks the protocol; operations run as they do over HTTP."""
+
+import asyncio
+from collections.abc import AsyncGenerator
+from contextlib import aclosing, suppress
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+import orjson
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.websockets import WebSocket, WebSocketDisconnect
+from strawberry.asgi import GraphQL
+from strawberry.http.exceptions import WebSocketDisconnected
+from strawberry.subscriptions import GRAPHQL_TRANSPORT_WS_PROTOCOL
+from strawberry.subscriptions.protocols.graphql_transport_ws.handlers import (
+    BaseGraphQLTransportWSHandler,
+    Operation,
+)
+from strawberry.subscriptions.protocols.graphql_transport_ws.types import (
+    ConnectionInitMessage,
+    Message,
+    SubscribeMessage,
+)
+
+from app.api.context import Context
+from app.api.documents import RequestError
+from app.api.execution import Reply, as_refusal, error_reply, replies
+from app.api.schema import schema
+from app.domain.errors import ErrorCode, Refusal, too_large
+from app.web.callers import identify
+from app.web.parameters import prepare
+
+SEND_SECONDS = 30
+
+# The graphql-ws client connects again after either, with its connectionParams made anew.
+_CLOSE_CODES = {ErrorCode.UNAUTHENTICATED: 4403, ErrorCode.UNAVAILABLE: 1013}
+
+
+class _Handler(BaseGraphQLTransportWSHandler[WebSocket, None]):
+    _authorization: str | None = None
+
+    async def handle_message(self, message: Message) -> None:
+        if _is_well_formed(message):
+            await super().handle_message(message)
+        else:
+            await self.handle_invalid_message("Not a graphql-transport-ws message")
+
+    async def handle_invalid_message(self, error_message: str) -> None:
+        await super().handle_invalid_message(error_message.encode()[:100].decode(errors="ignore"))
+
+    async def handle_connection_init(self, message: ConnectionInitMessage) -> None:
+        payload = message.get("payload") or {}
+        given = {name.lower(): value for name, value in payload.items()}.get("authorization")
+        header = self.context.headers.get("authorization")
+        if not self.connection_init_received:
+            self._authorization = header if given is None else str(given)
+        try:
+            await identify(self.context.app.state.services, self._authorization)
+        except Refusal as refusal:
+            await self._close(refusal)
+        else:
+            await super().handle_connection_init({"type": "connection_init", "payload": payload})
+
+    async def handle_subscribe(self, message: SubscribeMessage) -> None:
+        limit = self.context.app.state.services.settings.max_subscriptions
+        if len(self.operations) >= limit and message["id"] not in self.operations:
+            errors = error_reply(too_large("many subscriptions", limit, "max_subscriptions"))
+            await self.send_message(
+                {"id": message["id"], "type": "error", "payload": errors["errors"]}
+            )
+        else:
+            await super().handle_subscribe(message)
+
+    async def run_operation(self, operation: Operation[WebSocket, None]) -> None:
+        async def send(kind: str, **payload: object) -> None:
+            message: Any = {"id": operation.id, "type": kind, **payload}
+            await operation.send_operation_message(message)
+
+        try:
+            async with aclosing(await self._replies(operation)) as stream:
+                async for reply in stream:
+                    await send("next", payload=reply)
+        except RequestError as error:
+            await send("error", payload=error_reply(error)["errors"])
+        except Exception as error:
+            refusal = as_refusal(error)
+            if refusal.code in _CLOSE_CODES:
+                await self._close(refusal)
+            else:
+                await send("error", payload=error_reply(refusal)["errors"])
+        else:
+            await send("complete")
+
+    async def send_message(self, message: Message) -> None:
+        """A reader that has stopped reading is dropped; one that has gone is no fault."""
+        try:
+            async with asyncio.timeout(SEND_SECONDS):
+                await super().send_message(message)
+        except (TimeoutError, WebSocketDisconnected, RuntimeError):
+            for each in list(self.operations):
+                await self.cleanup_operation(each)
+            await self._close(Refusal(ErrorCode.UNAVAILABLE, "Too slow a reader."))
+
+    async def _replies(self, operation: Operation[WebSocket, None]) -> AsyncGenerator[Reply, None]:
+        state, client = self.context.app.state, self.context.client
+        given = {
+            "query": operation.query,
+            "variables": operation.variables,
+            "operationName": operation.operation_name,
+        }
+        prepared, variables = prepare(state.documents, given)
+        who = partial(identify, state.services, self._authorization)
+        context = Context(state.services, await who(), client.host if client else None, who)
+        return replies(context, prepared, variables)
+
+    async def _close(self, refusal: Refusal) -> None:
+        with suppress(TimeoutError, RuntimeError, WebSocketDisconnect):
+            async with asyncio.timeout(SEND_SECONDS):
+                await self.websocket.close(_CLOSE_CODES.get(refusal.code, 4500), refusal.code)
+
+
+def _is_well_formed(message: object) -> bool:
+    return (
+        isinstance(message, dict)
+        and isinstance(message.get("id", ""), str)
+        and isinstance(message.get("payload"), dict | None)
+        and (message.get("type") != "subscribe" or message.get("payload") is not None)
+    )
+
+
+class GraphQLSocket(GraphQL[WebSocket, None]):
+    graphql_transport_ws_handler_class = _Handler
+
+    def __init__(self) -> None:
+        super().__init__(
+            schema,
+            subscription_protocols=[GRAPHQL_TRANSPORT_WS_PROTOCOL],
+            connection_init_wait_timeout=timedelta(seconds=10),
+            max_subscriptions_per_connection=None,
+        )
+
+    async def get_context(
+        self, request: Request | WebSocket, response: Response | WebSocket
+    ) -> WebSocket:
+        assert isinstance(request, WebSocket)
+        return request
+
+    def decode_json(self, data: str | bytes) -> object:
+        return orjson.loads(data)
+
+    def encode_json(self, data: object) -> str:
+        return orjson.dumps(data).decode()
