@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 
+from app.actions import chores
 from app.db.connection import CONNECTION_ERRORS
 from app.delivery.letters import Letters
 from app.delivery.mail_worker import MailWorker
@@ -31,7 +32,11 @@ async def in_background(
     if worker:
         letters = Letters(services.db, services.settings, services.models)
         mail = MailWorker(services.db.direct_url, letters, choose_transport(services.settings))
-        jobs.append((partial(mail.run, stop), 1))
+        jobs += [
+            (partial(mail.run, stop), 1),
+            (partial(chores.attend_to_expiries, services), 5),
+            (partial(chores.clean_up, services), 600),
+        ]
     tasks = [asyncio.create_task(_repeat(job, pause, stop)) for job, pause in jobs]
     try:
         if serving:

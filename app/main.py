@@ -14,7 +14,7 @@ from app.api.documents import Documents
 from app.background import in_background
 from app.services import open_services
 from app.settings import Settings
-from app.web import admin, endpoint, graphiql, health
+from app.web import admin, endpoint, export, graphiql, health
 from app.web.sockets import GraphQLSocket
 
 
@@ -35,6 +35,8 @@ def create_app(settings: Settings, database_url: str) -> Starlette:
         Route("/graphql", endpoint.graphql, methods=["GET", "POST"]),
         WebSocketRoute("/graphql", GraphQLSocket()),
         Route("/api/admin/members", admin.add_member, methods=["POST"]),
+        Route("/api/projects/{id}/members.csv", export.of_project),
+        Route("/api/organizations/{id}/members.csv", export.of_organization),
         Route("/healthz", health.healthz),
         Route("/readyz", health.readyz),
         *graphiql.routes(settings),

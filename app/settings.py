@@ -125,6 +125,12 @@ class Settings(BaseSettings):
         default="Roster", max_length=100, description="What mail calls the product."
     )
     session_days: int = Field(default=30, ge=1, le=3650, description="Days that a session lasts.")
+    expiry_notice_days: int = Field(
+        default=3, ge=1, le=365, description="Warning before a role ends."
+    )
+    role_models_dir: Annotated[Path, AfterValidator(check.absolute)] | None = Field(
+        default=None, description="Folder with role models of your own."
+    )
     role_models: Names = Field(
         default_factory=list, description="Role models on offer, comma-separated. Unset, all are."
     )

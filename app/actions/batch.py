@@ -17,6 +17,7 @@ class BatchOptions:
     all_or_nothing: bool = False
     dry_run: bool = False
     max_rows: int | None = None  # instead of the setting
+    on_row: Callable[[], None] = lambda: None  # for a progress bar
 
 
 class Batch(Generic[Row, Target]):
@@ -36,6 +37,13 @@ class Batch(Generic[Row, Target]):
         self._change, self._options, self._field = change, options, field
         self._rows = [(row, _or_refusal(target_of, row)) for row in rows]
         self.targets = [target for _, target in self._rows if not isinstance(target, Refusal)]
+        self._settled: dict[int, RowOutcome | None] = {}
+
+    def settle(self, outcome_of: Callable[[Row, Target], RowOutcome | None]) -> None:
+        """Decide some rows on the state before the batch. They are then not applied."""
+        for index, (row, target) in enumerate(self._rows):
+            if not isinstance(target, Refusal):
+                self._settled[index] = outcome_of(row, target)
 
     def run(
         self,
@@ -50,15 +58,17 @@ class Batch(Generic[Row, Target]):
             try:
                 if isinstance(target, Refusal):
                     raise target
-                if identities[index] in seen:
+                settled = self._settled.get(index)
+                if identities[index] in seen and not settled:
                     raise Refusal(ErrorCode.DUPLICATE_ROW, "An earlier row has the same target.")
                 seen.add(identities[index])
-                outcome = apply(row, target)
+                outcome = settled or apply(row, target)
             except Refusal as refusal:
                 error = UserError.of(refusal, self._field, str(index))
                 outcome = RowOutcome(RowStatus.FAILED, error=error)
             outcome.index = index
             outcomes.append(outcome)
+            self._options.on_row()
         return self._conclude(outcomes)
 
     def _conclude(self, outcomes: list[RowOutcome]) -> list[RowOutcome]:

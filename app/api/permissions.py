@@ -112,6 +112,14 @@ class CanManageThere(Guard):
         return bool(source.access.allows(manage_permission(source.access)))
 
 
+class CanExplainAccess(Guard):
+    needs = f"{Project.MANAGE_MEMBERS}, or a service key with the {Scope.CHECK} scope"
+
+    def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        is_manager = source.access.allows(Project.MANAGE_MEMBERS)
+        return bool(is_manager or has_scope(info.context.caller, Scope.CHECK))
+
+
 class CanCheck(Guard):
     needs = f"the {Scope.CHECK} scope, if the caller is a service key"
 

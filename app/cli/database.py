@@ -1,12 +1,18 @@
 """How commands reach the database."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeVar
 
 from app.db.embedded import configured_database
 from app.db.url import location
-from app.settings import Settings
+from app.settings import Settings, load_settings
+
+if TYPE_CHECKING:
+    from app.services import Services
+
+Result = TypeVar("Result")
 
 
 @contextmanager
@@ -17,6 +23,19 @@ def migrated_database(settings: Settings) -> Iterator[str]:
     with configured_database(settings) as url:
         asyncio.run(migrate(url))
         yield url
+
+
+def with_services(action: Callable[["Services"], Awaitable[Result]]) -> Result:
+    from app.services import open_services
+
+    settings = load_settings()
+
+    async def act(url: str) -> Result:
+        async with open_services(settings, url) as services:
+            return await action(services)
+
+    with migrated_database(settings) as url:
+        return asyncio.run(act(url))
 
 
 def describe_database(settings: Settings) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
-from typing import Self
+from typing import NamedTuple, Self
 from uuid import UUID
 
 from app.domain.errors import ErrorCode, Refusal
@@ -27,6 +27,14 @@ class UserError:
         return cls(refusal.code, refusal.message, (*prefix, *refusal.path) or None)
 
 
+class Line(NamedTuple):
+    """The line of a file from which a row came."""
+
+    number: int = 0
+    email: str | None = None
+    role: str | None = None
+
+
 @dataclass(slots=True)
 class RowOutcome:
     status: RowStatus = RowStatus.APPLIED
@@ -35,6 +43,7 @@ class RowOutcome:
     user_id: UUID | None = None
     item_id: UUID | None = None  # the invite or access request
     role: str | None = None
+    line: Line = field(default=Line())
 
 
 @dataclass(slots=True)

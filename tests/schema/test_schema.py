@@ -47,6 +47,9 @@ OPEN = {
     "Usage": "members guests projects",
     "Seats": "used limit",
     "Access": "role permissions grantableRoles invitableRoles sources expiresAt",
+    "PersonAccess": "role permissions sources expiresAt missing",
+    "MissingPermission": "permission lowestRole",
+    "ImportResult": "line email",
     "AccessSource": "kind role effective expiresAt",
     "RoleModel": """key name description organizationLabel projectLabel organizationRoles
         projectRoles visibilities requestedRole""",

@@ -104,6 +104,42 @@ def access_of(resolved: access.Access) -> Access:
     )
 
 
+@object_type
+class MissingPermission:
+    """Something that a person may not do."""
+
+    permission: str = described("The permission that they lack.")
+    lowest_role: str = described("The lowest role that has it.")
+
+
+@object_type
+class PersonAccess:
+    """What one person may do on a project, and why."""
+
+    role: str | None = described("Their effective role, or null for none.")
+    permissions: list[str] = described("All that they may do.")
+    sources: list[AccessSource] = described("Every reason for which they have a role.")
+    expires_at: datetime | None = described("When they will first drop below this role.")
+    missing: list[MissingPermission] = described("All that they may not do.")
+
+    @classmethod
+    def of(cls, resolved: access.Access) -> Self:
+        held = access_of(resolved)
+        missing = [
+            MissingPermission(permission=permission, lowest_role=lowest.key)
+            for permission in resolved.ladder.top.permissions
+            if not resolved.allows(permission)
+            and (lowest := resolved.ladder.lowest_with(permission))
+        ]
+        return cls(
+            role=held.role,
+            permissions=held.permissions,
+            sources=held.sources,
+            expires_at=held.expires_at,
+            missing=missing,
+        )
+
+
 @input_type
 class CheckInput:
     """May this person do this here?"""

@@ -12,7 +12,7 @@ from app.api import permissions as guards
 from app.api.context import Context, Info
 from app.api.describing import argument, described, field, object_type
 from app.api.types import history
-from app.api.types.access import Access, CheckResult, FileChangeInput, access_of
+from app.api.types.access import Access, CheckResult, FileChangeInput, PersonAccess, access_of
 from app.api.types.billing import Seats
 from app.api.types.common import Node, User, load_as, public_id
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, connect
@@ -162,6 +162,13 @@ class Project(Node):
         wanted = history.audit_filter(action, actor_id, subject_id, since, until)
         listing = audit_log(wanted, of_project=True)
         return connect(history.AuditEvent.of, listing, self.key, first, after)
+
+    @field(guards.CanExplainAccess)
+    async def access_of(
+        self, info: Info, user_id: Annotated[strawberry.ID, argument("The person.")]
+    ) -> PersonAccess | None:
+        """Why someone can or can't do something here. An unknown id is answered as a stranger."""
+        return PersonAccess.of(await self._access_of(info, Kind.USER.parse(user_id, "userId")))
 
     @field(guards.CanCheck)
     async def check_file_changes(

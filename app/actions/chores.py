@@ -1,0 +1,71 @@
+"""What the worker does at intervals. No access depends on it, and any number may run at once."""
+
+from datetime import timedelta
+from functools import partial
+from uuid import UUID
+
+from app.actions.change import Change
+from app.actions.locking import lock
+from app.actions.members import in_a_notice
+from app.actions.transaction import transact
+from app.db.tables import Membership, OrganizationMembership, ProjectMembership
+from app.domain.access import Grant
+from app.domain.events import Notice
+from app.domain.outcomes import Outcome
+from app.services import Services
+
+_TO_WARN = "expires_at <= now() + :notice AND NOT warned_of_expiry"
+_DUE = f"expires_at IS NOT NULL AND (expires_at <= now() OR {_TO_WARN})"
+
+_AT_A_TIME = 5000
+_SPENT = {
+    "sessions": "expires_at <= now()",
+    "sign_in_codes": "expires_at <= now()",
+    "idempotency_keys": "expires_at <= now()",
+    "rate_limits": "expires_at <= now()",
+    "pgqueuer_log": "created < now() - interval '7 days'",
+    "pgqueuer_statistics": "created < now() - interval '7 days'",
+}
+
+
+async def attend_to_expiries(services: Services) -> None:
+    """Warn those whose role will soon end, and audit the roles that have."""
+    notice = timedelta(days=services.settings.expiry_notice_days)
+    organizations = await services.db.fetch(
+        f"""SELECT organization_id FROM organization_memberships WHERE {_DUE}
+        UNION SELECT organization_id FROM project_memberships WHERE {_DUE}""",
+        notice=notice,
+    )
+    for (organization_id,) in organizations:
+        await transact(services, None, partial(_sweep_and_warn, organization_id, notice))
+
+
+async def clean_up(services: Services) -> None:
+    """Delete what is spent, in portions that hold no lock for long."""
+    for table, is_spent in _SPENT.items():
+        portion = (
+            f"SELECT ctid FROM {table} WHERE {is_spent} LIMIT {_AT_A_TIME} FOR UPDATE SKIP LOCKED"
+        )
+        delete = f"DELETE FROM {table} WHERE ctid = ANY(ARRAY({portion})) RETURNING TRUE"
+        while len(await services.db.fetch(delete)) == _AT_A_TIME:
+            pass
+
+
+async def _sweep_and_warn(organization_id: UUID, notice: timedelta, change: Change) -> Outcome:
+    await lock(change, "ARRAY[:id::uuid]", id=organization_id)
+    where = f"organization_id = :id AND {_TO_WARN} FOR NO KEY UPDATE"
+    in_organization = await change.store.load(
+        OrganizationMembership, where, id=organization_id, notice=notice
+    )
+    on_projects = await change.store.load(
+        ProjectMembership, where, id=organization_id, notice=notice
+    )
+    await change.ledger.load_projects(row.project_id for row in on_projects)
+    rows: list[Membership] = [*in_organization, *on_projects]
+    for row in rows:
+        place = change.ledger.place(organization_id, getattr(row, "project_id", None))
+        grant = Grant(place.ladder[row.role], row.expires_at)
+        change.tell([row.user_id], Notice.EXPIRING, place, **in_a_notice(grant))
+        row.warned_of_expiry = True
+        change.store.save(row)
+    return Outcome()

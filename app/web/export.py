@@ -1,0 +1,153 @@
+"""Who can reach which project, as CSV for an access review.
+
+It pages through the GraphQL API as the caller, so the same permission classes decide every cell,
+and they decide again for each page.
+"""
+
+import csv
+import io
+import re
+from collections.abc import AsyncIterator, Iterable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import Response, StreamingResponse
+
+from app.api.context import Context
+from app.api.execution import run
+from app.domain.callers import require_person
+from app.domain.errors import ErrorCode, Refusal, not_found
+from app.domain.permissions import ProjectPermission
+from app.web.callers import identify
+from app.web.responses import refusing_in_json
+
+HEADER = (
+    "Project",
+    "Name",
+    "Email",
+    "Role",
+    "Source",
+    "Added (UTC)",
+    "Expires (UTC)",
+    "Last active (UTC)",
+    "Project visibility",
+    "User ID",
+)
+_PAGE = "first: 200, after: $after"
+_PERSON = "user { id name } email role addedAt expiresAt lastActiveAt"
+# Where a formula could start: also after a semicolon, which divides cells in some countries.
+_FORMULA = re.compile(r'(?:^|(?<=;))(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
+
+Node = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _List:
+    noun: str
+    field: str
+    selection: str
+
+    @property
+    def query(self) -> str:
+        return f"""query ($id: ID!, $after: String) {{ place: {self.noun}(id: $id) {{
+            name {"visibility" if self.noun == "project" else ""}
+            page: {self.field}({_PAGE}) {{
+                nodes {{ {self.selection} }} pageInfo {{ hasNextPage endCursor }} }} }} }}"""
+
+
+_PROJECT_MEMBERS = _List("project", "members", f"{_PERSON} sources {{ kind effective }}")
+_ORGANIZATION_MEMBERS = _List("organization", "members", _PERSON)
+_PROJECTS = _List("organization", "projects", "id viewerAccess { permissions }")
+
+
+@refusing_in_json
+async def of_project(request: Request) -> Response:
+    return await _download(_member_rows(request, _PROJECT_MEMBERS, request.path_params["id"]))
+
+
+@refusing_in_json
+async def of_organization(request: Request) -> Response:
+    async def chunks(organization_id: str) -> AsyncIterator[str]:
+        async for chunk in _member_rows(request, _ORGANIZATION_MEMBERS, organization_id):
+            yield chunk
+        async for place in _pages(request, _PROJECTS, organization_id):
+            for project in place["page"]["nodes"]:
+                if ProjectPermission.VIEW_MEMBERS in project["viewerAccess"]["permissions"]:
+                    async for chunk in _member_rows(request, _PROJECT_MEMBERS, project["id"]):
+                        yield chunk
+
+    return await _download(chunks(request.path_params["id"]))
+
+
+async def _download(chunks: AsyncIterator[str]) -> Response:
+    """A refusal of the first page has a status. A later one breaks the download off unfinished."""
+    first = await anext(chunks)
+
+    async def body() -> AsyncIterator[str]:
+        yield f"\ufeff{_csv([HEADER])}{first}"  # Without the mark, Excel doesn't read UTF-8.
+        async for chunk in chunks:
+            yield chunk
+
+    headers = {
+        "Content-Disposition": 'attachment; filename="members.csv"',
+        "Cache-Control": "no-store",
+        "X-Content-Type-Options": "nosniff",
+    }
+    return StreamingResponse(body(), headers=headers, media_type="text/csv")
+
+
+async def _pages(request: Request, wanted: _List, place_id: str) -> AsyncIterator[Node]:
+    state, variables = request.app.state, {"id": place_id}
+    operation = state.documents.prepare(wanted.query, None, variables)
+    while True:
+        caller = require_person(
+            await identify(state.services, request.headers.get("authorization"))
+        )
+        reply = await run(Context(state.services, caller), operation, variables)
+        for error in reply.get("errors", ()):
+            code, is_one_cell = ErrorCode(error["extensions"]["code"]), len(error["path"]) > 2
+            if not (code is ErrorCode.FORBIDDEN and is_one_cell):
+                raise Refusal(code, error["message"])
+        place = reply["data"]["place"]
+        if place is None:
+            raise not_found(wanted.noun)
+        yield place
+        if not place["page"]["pageInfo"]["hasNextPage"]:
+            return
+        variables["after"] = place["page"]["pageInfo"]["endCursor"]
+
+
+async def _member_rows(request: Request, wanted: _List, place_id: str) -> AsyncIterator[str]:
+    async for place in _pages(request, wanted, place_id):
+        yield _csv(_row(place, member) for member in place["page"]["nodes"])
+
+
+def _row(place: Node, member: Node) -> list[str | None]:
+    """A row with no project is a membership of the organization itself."""
+    sources = [source["kind"] for source in member.get("sources", ()) if source["effective"]]
+    return [
+        place["name"] if sources else None,
+        member["user"]["name"],
+        member["email"],
+        member["role"],
+        sources[0].lower() if sources else "direct",
+        *(_moment(member[name]) for name in ("addedAt", "expiresAt", "lastActiveAt")),
+        place.get("visibility", "").lower(),
+        member["user"]["id"],
+    ]
+
+
+def _moment(text: str | None) -> str | None:
+    return text and f"{datetime.fromisoformat(text).astimezone(UTC):%Y-%m-%d %H:%M:%S}"
+
+
+def _csv(rows: Iterable[Iterable[str | None]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(_as_text, row) for row in rows)
+    return text.getvalue()
+
+
+def _as_text(cell: str | None) -> str:
+    return _FORMULA.sub("'", cell or "")
