@@ -39,8 +39,9 @@ class Provider:
         try:
             payload = await self._decode(token)
             expires_at = datetime.fromtimestamp(payload["exp"], UTC)
-        except (jwt.PyJWTError, ValueError, TypeError, OverflowError) as error:
-            raise unauthenticated(f"This token is not valid: {error}"[:200]) from None
+        except (jwt.PyJWTError, ValueError, TypeError, OverflowError, OSError) as error:
+            reason = str(error)[:200].encode(errors="replace").decode()  # It can quote the token.
+            raise unauthenticated(f"This token is not valid: {reason}") from None
         settings = self._settings
         subject = _claim(payload, settings.oidc_subject_claim)
         audience = _claim(payload, settings.oidc_audience_claim)
@@ -68,13 +69,22 @@ class Provider:
 
     async def _decode(self, token: str) -> dict[str, Any]:
         header = jwt.get_unverified_header(token)
-        algorithm = header.get("alg")
+        key_id, algorithm = header.get("kid"), header.get("alg")
         if algorithm not in self._settings.oidc_algorithms:
             raise jwt.InvalidAlgorithmError("Its algorithm is not allowed.")
+        try:
+            return self._decode_with(await self.keys.find(key_id, algorithm), token)
+        except jwt.InvalidSignatureError:
+            if key_id is not None:
+                raise
+        await self.keys.refresh()  # Without key ids, a wrong signature is all that shows a new key.
+        return self._decode_with(await self.keys.find(key_id, algorithm), token)
+
+    def _decode_with(self, key: jwt.PyJWK, token: str) -> dict[str, Any]:
         return jwt.decode(
             token,
-            await self.keys.find(header.get("kid"), algorithm),
-            algorithms=[algorithm],
+            key,
+            algorithms=[key.algorithm_name],
             issuer=[self._issuer, self._issuer.removeprefix("https://")],  # Google sends either
             leeway=CLOCK_SKEW_SECONDS,
             options={"require": ["exp", "iss"], "verify_aud": False},

@@ -5,15 +5,18 @@ from app.actions.change import Change
 from app.actions.joining import accept_at_sign_in, lock_invites_for_sign_in
 from app.actions.people import new_user, set_details
 from app.db.tables import Identity, Session, User
+from app.delivery import live
 from app.domain.callers import Person
 from app.domain.outcomes import Outcome
 
 
 async def sign_in(change: Change, claims: Claims) -> Outcome:
-    store, address = change.store, claims.verified_address
-    invites = await lock_invites_for_sign_in(change, address.key) if address else []
+    store = change.store
     if await store.load(Session, "token_hash = :hash", hash=claims.token_hash):
-        return Outcome()  # Another request with this token was quicker.
+        return Outcome()  # It was signed out, or another request with it was quicker.
+    invites = []
+    for email_key in await _possible_addresses(change, claims):
+        invites += await lock_invites_for_sign_in(change, email_key)
     user = await _user(change, claims)
     set_details(change, user, user.name or claims.name, user.job_title or claims.job_title)
     change.caller = Person(user.id, user.email_key)
@@ -27,6 +30,18 @@ async def sign_in(change: Change, claims: Claims) -> Outcome:
         )
     )
     return Outcome(user_id=user.id)
+
+
+async def _possible_addresses(change: Change, claims: Claims) -> list[str]:
+    """The token's and the account's. Which one the account keeps is settled under a later lock."""
+    held = await change.sql.fetchval(
+        """SELECT u.email_key FROM identities i JOIN users u ON u.id = i.user_id
+        WHERE i.issuer = :issuer AND i.subject = :subject""",
+        issuer=claims.issuer,
+        subject=claims.subject,
+    )
+    named = claims.verified_address.key if claims.verified_address else None
+    return sorted(key for key in {held, named} if key)
 
 
 async def _user(change: Change, claims: Claims) -> User:
@@ -47,7 +62,10 @@ async def _user(change: Change, claims: Claims) -> User:
     known = ledger.users.get(found[0].user_id) if found else None
     holder = ledger.users_by_address.get(address.key) if address else None
 
-    if known is None or (holder and known.email_key is None and await _has_no_role(change, known)):
+    if known and holder and known.email_key is None and await _has_no_role(change, known):
+        await _abandon(change, known)
+        known = None
+    if known is None:
         user = holder or new_user(change, address)
         change.store.save(Identity(issuer=claims.issuer, subject=claims.subject, user_id=user.id))
         return user
@@ -55,6 +73,14 @@ async def _user(change: Change, claims: Claims) -> User:
         known.email, known.email_key = address.text, address.key
         change.store.save(known)
     return known
+
+
+async def _abandon(change: Change, user: User) -> None:
+    """No later token opens this account, so no earlier one may go on working in it."""
+    await change.sql.execute(
+        "UPDATE sessions SET ended_at = now() WHERE user_id = :id AND ended_at IS NULL", id=user.id
+    )
+    change.outbox.announce(user.id, live.CREDENTIAL)
 
 
 async def _has_no_role(change: Change, user: User) -> bool:
