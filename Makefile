@@ -10,7 +10,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-dep
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes \
 	--custom-compile-command 'make lock'
 
-.PHONY: help demo test lint format schema lock wheel
+.PHONY: help demo test clients lint format schema lock wheel
 
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-8s%s\n", $$1, $$2 }'
@@ -20,6 +20,10 @@ demo: $(VENV)/.runtime ## Serve the demo; ARGS="--port 8001" goes to roster serv
 
 test: $(VENV)/.dev ## Run the tests; ARGS="-k invite" goes to pytest
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(ARGS)
+
+clients: $(VENV)/.runtime tests/clients/node_modules/.installed ## Test with JavaScript clients; needs Node
+	cd tests/clients && npm run build
+	$(BIN)/python -m tests.clients.run
 
 lint: $(VENV)/.dev ## Check style, types and layers
 	$(BIN)/ruff check
@@ -58,4 +62,8 @@ $(VENV)/.runtime: pyproject.toml requirements/runtime.txt requirements/build.txt
 
 $(VENV)/.dev: requirements/dev.txt $(VENV)/.runtime
 	$(PIP) --require-hashes -r requirements/dev.txt
+	@touch $@
+
+tests/clients/node_modules/.installed: tests/clients/package.json tests/clients/package-lock.json
+	cd tests/clients && npm ci
 	@touch $@
