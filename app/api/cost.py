@@ -4,8 +4,8 @@ It is worked out once per document, as a sum of terms. A term is a number, times
 variables that it names.
 """
 
-from collections import Counter
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from graphql import (
@@ -27,13 +27,17 @@ from app.api.types.connection import DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE
 Size = int | str  # a number, or the name of a variable
 Terms = Counter[tuple[str, ...]]
 
-_SIZING = ("first", "checks", "changes", "input")
+ROW_COST = 10  # Reading a row or a check is work, even if little of its result is asked for.
+
+_WITH_ROWS = ("checks", "changes", "input")
+_SIZING = ("first", *_WITH_ROWS)
 _ROWS_IN_INPUT = ("rows", "userIds", "inviteIds")
 _ITEMS_OF_PARENT = ("nodes", "edges", "results")
 _OWN_ITEMS = ("check", "checkFileChanges", "memberCandidates")
 _USUAL_LENGTHS = {
     "types": 150,
     "fields": 3,
+    "__type": 15,  # It can name the type with the most fields.
     "roleModels": 5,
     "projectRoles": 5,
     "organizationRoles": 5,
@@ -60,17 +64,27 @@ class Cost:
 
 def _terms(sets: list[SelectionSetNode | None], fragments: Fragments, parent_size: Size) -> Terms:
     terms = Terms()
-    for nodes in by_response_key(flattened(sets, fragments)).values():
-        name, size = nodes[0].name.value, _size_of_field(nodes[0])
+    for (name, size), nodes in _merged(sets, fragments):
         if name in _ITEMS_OF_PARENT:
             times = parent_size
         else:
             times = size if name in _OWN_ITEMS else _USUAL_LENGTHS.get(name, 1)
         terms[()] += 1
-        if any(argument.name.value == "input" for argument in nodes[0].arguments or ()):
-            terms += _times(Terms({(): 1}), size)  # Rows are work even if no result is asked for.
+        if any(argument.name.value in _WITH_ROWS for argument in nodes[0].arguments or ()):
+            terms += _times(Terms({(): ROW_COST}), size)
         terms += _times(_terms([node.selection_set for node in nodes], fragments, size), times)
     return terms
+
+
+def _merged(
+    sets: list[SelectionSetNode | None], fragments: Fragments
+) -> Iterator[tuple[tuple[str, Size], list[FieldNode]]]:
+    """Fragments on different types can give one name to fields of different sizes."""
+    for nodes in by_response_key(flattened(sets, fragments)).values():
+        alike = defaultdict(list)
+        for node in nodes:
+            alike[node.name.value, _size_of_field(node)].append(node)
+        yield from alike.items()
 
 
 def _times(terms: Terms, size: Size) -> Terms:

@@ -57,7 +57,7 @@ class Documents:
             operation = self._parsed.get((query, name))
             if operation is None:
                 operation = self._parsed[query, name] = self._parse(query, name)
-            check_variables(variables, self._settings)
+            check_variables(variables, operation.type, self._settings)
             if (cost := operation.cost.given(variables)) > self._settings.max_cost:
                 raise too_large(f"costly, at {cost:,} fields", self._settings.max_cost, "max_cost")
         except Refusal as refusal:
@@ -82,15 +82,19 @@ class Documents:
         settings = self._settings
         if len(query) > settings.max_document_length:
             raise too_large("long a document", settings.max_document_length, "max_document_length")
+        too_deep = too_large("deep a document", settings.max_depth, "max_depth")
         try:
             document = parse(query)
             check_shape(document, settings)
             if errors := validate(schema._schema, document, max_errors=20):
                 raise RequestError(*errors)
         except GraphQLError as error:
+            # The parser has a limit of its own, which it reports as a syntax error.
+            if "Document is nested too deeply" in error.message:
+                raise too_deep from None
             raise RequestError(error) from None
         except RecursionError:
-            raise too_large("deep a document", settings.max_depth, "max_depth") from None
+            raise too_deep from None
         definition = get_operation_ast(document, name)
         if definition is None:
             raise invalid("Name one of the document's operations in operationName.")

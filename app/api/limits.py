@@ -1,9 +1,11 @@
 """What a document may ask for. Its shape is checked before validation, which is quadratic."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+import orjson
 from graphql import (
     DocumentNode,
     FieldNode,
@@ -11,6 +13,7 @@ from graphql import (
     FragmentSpreadNode,
     InlineFragmentNode,
     OperationDefinitionNode,
+    OperationType,
     SelectionNode,
     SelectionSetNode,
 )
@@ -80,15 +83,25 @@ def check_shape(document: DocumentNode, settings: Settings) -> None:
                 raise too_large("many aliases", settings.max_aliases, "max_aliases")
 
 
-def check_variables(variables: Mapping[str, Any], settings: Settings) -> None:
+def parse_json(text: str | bytes | bytearray) -> Any:
+    """With the collector running, a body of a million tiny lists takes seconds."""
+    gc.disable()
+    try:
+        return orjson.loads(text)
+    finally:
+        gc.enable()
+
+
+def check_variables(variables: Mapping[str, Any], kind: OperationType, settings: Settings) -> None:
     """Far too many rows are refused here, before each of them is converted."""
-    setting = max("max_batch_rows", "max_checks", key=lambda name: getattr(settings, name))
-    rows = getattr(settings, setting)
-    waiting, left = list(variables.values()), max(rows, 1000) * VALUES_PER_ROW
+    waiting: list[object] = [variables]
+    left = max(settings.max_batch_rows, settings.max_checks, 1000) * VALUES_PER_ROW
     while waiting:
         value = waiting.pop()
         if isinstance(value, dict | list):
             left -= len(value)
+            if left < 0 and kind is OperationType.MUTATION:
+                raise too_large("many rows", settings.max_batch_rows, "max_batch_rows")
             if left < 0:
-                raise too_large("many rows", rows, setting)
+                raise too_large("many checks", settings.max_checks, "max_checks")
             waiting += value.values() if isinstance(value, dict) else value

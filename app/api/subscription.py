@@ -67,6 +67,7 @@ class Subscription:
             while True:
                 project = await _afresh(context, partial(Project.load, context, key))
                 if project is None or project.access.role is None:
+                    events += await watch.take(0.1)  # A read can overtake the news of its cause.
                     if any(e.topic == key.hex and e.name == Action.PROJECT_DELETED for e in events):
                         yield ProjectChange(action=Action.PROJECT_DELETED, project=None)
                     return
@@ -86,7 +87,7 @@ class Subscription:
             watch.follow([context.reader.user_id])
             while True:
                 events = await _wait(context, watch)
-                ids = {UUID(e.detail) for e in events if e.name == live.NOTIFICATION}
+                ids = {UUID(e.detail) for e in events if e.name == live.NOTIFICATION} - set(sent)
                 if live.MISSED in events or not ids:  # Looking also checks the credential.
                     ids |= await _afresh(context, partial(_inbox_after, context, max(sent)))
                 for key in sorted(ids.difference(sent)):

@@ -27,6 +27,7 @@ from strawberry.subscriptions.protocols.graphql_transport_ws.types import (
 from app.api.context import Context
 from app.api.documents import RequestError
 from app.api.execution import Reply, as_refusal, error_reply, replies
+from app.api.limits import parse_json
 from app.api.schema import schema
 from app.domain.errors import ErrorCode, Refusal, too_large
 from app.web.callers import identify
@@ -41,7 +42,15 @@ _CLOSE_CODES = {ErrorCode.UNAUTHENTICATED: 4403, ErrorCode.UNAVAILABLE: 1013}
 class _Handler(BaseGraphQLTransportWSHandler[WebSocket, None]):
     _authorization: str | None = None
 
+    async def handle(self) -> None:
+        self._sending = asyncio.Lock()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(None) as self._lifetime:
+                await super().handle()
+
     async def handle_message(self, message: Message) -> None:
+        async with self._sending:
+            pass  # Take no more work from a client that is behind with its replies.
         if _is_well_formed(message):
             await super().handle_message(message)
         else:
@@ -58,8 +67,8 @@ class _Handler(BaseGraphQLTransportWSHandler[WebSocket, None]):
             self._authorization = header if given is None else str(given)
         try:
             await identify(self.context.app.state.services, self._authorization)
-        except Refusal as refusal:
-            await self._close(refusal)
+        except Exception as error:
+            await self._close(as_refusal(error))
         else:
             await super().handle_connection_init({"type": "connection_init", "payload": payload})
 
@@ -96,12 +105,10 @@ class _Handler(BaseGraphQLTransportWSHandler[WebSocket, None]):
     async def send_message(self, message: Message) -> None:
         """A reader that has stopped reading is dropped; one that has gone is no fault."""
         try:
-            async with asyncio.timeout(SEND_SECONDS):
+            async with asyncio.timeout(SEND_SECONDS), self._sending:
                 await super().send_message(message)
         except (TimeoutError, WebSocketDisconnected, RuntimeError):
-            for each in list(self.operations):
-                await self.cleanup_operation(each)
-            await self._close(Refusal(ErrorCode.UNAVAILABLE, "Too slow a reader."))
+            self._drop()
 
     async def _replies(self, operation: Operation[WebSocket, None]) -> AsyncGenerator[Reply, None]:
         state, client = self.context.app.state, self.context.client
@@ -116,9 +123,16 @@ class _Handler(BaseGraphQLTransportWSHandler[WebSocket, None]):
         return replies(context, prepared, variables)
 
     async def _close(self, refusal: Refusal) -> None:
-        with suppress(TimeoutError, RuntimeError, WebSocketDisconnect):
+        try:
             async with asyncio.timeout(SEND_SECONDS):
                 await self.websocket.close(_CLOSE_CODES.get(refusal.code, 4500), refusal.code)
+        except (TimeoutError, WebSocketDisconnect, RuntimeError):
+            self._drop()
+
+    def _drop(self) -> None:
+        """End `handle`, and with it every operation. A close frame would only wait in line."""
+        with suppress(RuntimeError):  # It has ended already.
+            self._lifetime.reschedule(0)
 
 
 def _is_well_formed(message: object) -> bool:
@@ -148,7 +162,7 @@ class GraphQLSocket(GraphQL[WebSocket, None]):
         return request
 
     def decode_json(self, data: str | bytes) -> object:
-        return orjson.loads(data)
+        return parse_json(data)
 
     def encode_json(self, data: object) -> str:
         return orjson.dumps(data).decode()

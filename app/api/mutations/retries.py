@@ -19,7 +19,10 @@ def retryable(caller: Caller, mutation: str, given: object) -> Retryable | None:
     if not storable(key, "idempotencyKey", MAX_NAME_LENGTH):
         raise invalid("The idempotencyKey can't be empty.", "idempotencyKey")
     options = orjson.OPT_PASSTHROUGH_DATACLASS | orjson.OPT_SORT_KEYS
-    return Retryable(caller.id, key, orjson.dumps([mutation, given], _plain, options))
+    try:
+        return Retryable(caller.id, key, orjson.dumps([mutation, given], _plain, options))
+    except orjson.JSONEncodeError:
+        raise invalid("The input holds too large a number, or is nested too deeply.") from None
 
 
 def _plain(given: Any) -> dict[str, object]:
