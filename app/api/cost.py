@@ -11,6 +11,7 @@ from typing import Any
 from graphql import (
     DocumentNode,
     FieldNode,
+    GraphQLObjectType,
     IntValueNode,
     ListValueNode,
     ObjectValueNode,
@@ -22,12 +23,14 @@ from graphql import (
 )
 
 from app.api.limits import Fragments, by_response_key, flattened, fragments_of
+from app.api.schema import schema
 from app.api.types.connection import DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE
 
 Size = int | str  # a number, or the name of a variable
 Terms = Counter[tuple[str, ...]]
 
 ROW_COST = 10  # Reading a row or a check is work, even if little of its result is asked for.
+LOOKUP_COST = 5  # of a field that may wait for the database
 
 _WITH_ROWS = ("checks", "changes", "input")
 _SIZING = ("first", *_WITH_ROWS)
@@ -42,6 +45,19 @@ _USUAL_LENGTHS = {
     "projectRoles": 5,
     "organizationRoles": 5,
 }
+
+
+def _lookups() -> set[str]:
+    """The names under which every type has an asynchronous resolver."""
+    by_name = defaultdict(list)
+    for each in schema._schema.type_map.values():
+        for name, field in each.fields.items() if isinstance(each, GraphQLObjectType) else ():
+            definition = field.extensions.get("strawberry-definition")
+            by_name[name].append(definition and definition.is_async)
+    return {name for name, is_async in by_name.items() if all(is_async)}
+
+
+_LOOKUPS = _lookups()
 
 
 class Cost:
@@ -69,7 +85,7 @@ def _terms(sets: list[SelectionSetNode | None], fragments: Fragments, parent_siz
             times = parent_size
         else:
             times = size if name in _OWN_ITEMS else _USUAL_LENGTHS.get(name, 1)
-        terms[()] += 1
+        terms[()] += LOOKUP_COST if name in _LOOKUPS else 1
         if any(argument.name.value in _WITH_ROWS for argument in nodes[0].arguments or ()):
             terms += _times(Terms({(): ROW_COST}), size)
         terms += _times(_terms([node.selection_set for node in nodes], fragments, size), times)

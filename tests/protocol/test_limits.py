@@ -25,7 +25,7 @@ async def strict(roster, http):
         max_document_length=500,
         max_depth=5,
         max_aliases=2,
-        max_cost=63,
+        max_cost=87,
         max_batch_rows=2,
         max_checks=2,
     ) as strict:
@@ -55,9 +55,9 @@ def page(first, declared=""):
         ("MAX_DOCUMENT_LENGTH", 500, lambda n: ("{ __typename }".ljust(n), {})),
         ("MAX_DEPTH", 5, lambda n: (nested(n), {})),
         ("MAX_ALIASES", 2, lambda n: ("{" + repeat("a#: __typename", n) + "}", {})),
-        ("MAX_COST", 30, lambda n: (page(f"(first: {n})"), {})),
-        ("MAX_COST", 30, lambda n: (page("(first: $n)", "($n: Int)"), {"n": n})),
-        ("MAX_COST", 30, lambda n: (page("(first: $n)", f"($n: Int = {n})"), {})),
+        ("MAX_COST", 40, lambda n: (page(f"(first: {n})"), {})),
+        ("MAX_COST", 40, lambda n: (page("(first: $n)", "($n: Int)"), {"n": n})),
+        ("MAX_COST", 40, lambda n: (page("(first: $n)", f"($n: Int = {n})"), {})),
     ],
 )
 async def test_a_document_passes_at_a_limit_and_not_past_it(strict, setting, limit, request_of):
