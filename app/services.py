@@ -34,6 +34,8 @@ async def open_services(settings: Settings, database_url: str) -> AsyncIterator[
 
 def load_models(settings: Settings) -> RoleModels:
     models = load_folder(BUILT_IN_MODELS)
+    if settings.role_models_dir:
+        models += load_folder(settings.role_models_dir)
     known = [model.key for model in models]
     offered = list(dict.fromkeys(settings.role_models)) or known
     if unknown := [key for key in offered if key not in known]:

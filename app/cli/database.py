@@ -17,11 +17,15 @@ Result = TypeVar("Result")
 
 @contextmanager
 def migrated_database(settings: Settings) -> Iterator[str]:
-    """The URL of the external or the embedded database, with its tables up to date."""
+    """The URL of the external or the embedded database, up to date and fit for the role models."""
     from app.db.migrate import migrate
+    from app.db.model_fit import check_data_fits
+    from app.services import load_models
 
+    models = load_models(settings)
     with configured_database(settings) as url:
         asyncio.run(migrate(url))
+        asyncio.run(check_data_fits(url, models))
         yield url
 
 

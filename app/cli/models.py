@@ -1,4 +1,6 @@
-"""`roster models show`"""
+"""`roster models show` and `roster models check`"""
+
+from pathlib import Path
 
 import click
 
@@ -9,7 +11,7 @@ from app.settings import load_settings
 
 @click.group()
 def models() -> None:
-    """Look at role models."""
+    """Show and check role models."""
 
 
 @models.command()
@@ -23,3 +25,16 @@ def show(key: str | None) -> None:
     if not chosen:
         raise SetupError(f"No role model {key}. There are {', '.join(m.key for m in loaded)}.")
     click.echo("\n".join(map(describe_model, chosen)), nl=False)
+
+
+@models.command()
+@click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
+def check(files: tuple[Path, ...]) -> None:
+    """Name every mistake in role model files, with its place and a suggestion."""
+    from app.domain.model_files import mistakes_in
+
+    found = {file: mistakes_in(file) for file in files}
+    for file, mistakes in found.items():
+        click.echo("\n".join(mistakes) or f"{file}: No mistakes.")
+    if any(found.values()):
+        raise SystemExit(1)

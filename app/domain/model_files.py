@@ -1,127 +1,81 @@
-"""The format of a role model's TOML file, and loading one."""
+"""Loading role models from their TOML files."""
 
+import re
 import tomllib
+from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Literal
-
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from app.domain.errors import SetupError
 from app.domain.file_rules import FileOperation, FileRule, FileRules
-from app.domain.permissions import OrganizationPermission, ProjectPermission
+from app.domain.model_checks import contradictions
+from app.domain.model_format import (
+    KEY,
+    PATTERNS_IN_WORDS,
+    FilesSection,
+    ModelFile,
+    OrganizationRoleEntry,
+    RoleEntry,
+)
+from app.domain.model_lines import KeyLines
+from app.domain.model_mistakes import read_draft
 from app.domain.role_model import Ladder, Plans, Role, RoleModel, Visibility
 
 BUILT_IN_MODELS = Path(__file__).with_name("models")
 
-Key = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_-]{0,49}$")]
-Permission = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_.:-]{0,99}$")]
-Label = Annotated[str, Field(min_length=1, max_length=100)]
-
-
-class _Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True)
-
-
-class RoleEntry(_Section):
-    key: Key
-    name: Label
-    adds: list[Permission] = []
-
-
-class OrganizationRoleEntry(RoleEntry):
-    project_role: Key | None = None
-
-
-class OrganizationSection(_Section):
-    label: Label = "organization"
-    add_at_once: bool = False
-    roles: list[OrganizationRoleEntry] = Field(min_length=1)
-
-
-class ProjectSection(_Section):
-    label: Label = "project"
-    direct_role: Literal["overrides", "highest-wins"] = "highest-wins"
-    one_owner: bool = False
-    creator_role: Key | None = None
-    guests: bool = True
-    add_at_once: list[Literal["members", "guests"]] = []
-    accept_at_sign_in: bool = False
-    lower_own_role: bool = True
-    remove_self: bool = True
-    visibilities: list[Literal["private", "organization", "public"]] = ["private"]
-    requested_role: Key
-    roles: list[RoleEntry] = Field(min_length=1)
-
-
-class InvitesSection(_Section):
-    days: int = Field(default=7, ge=1, le=365)
-
-
-class PlansSection(_Section):
-    initial: Key = "free"
-    owner_takes_seat: bool = True
-    seats: dict[Key, Annotated[int, Field(ge=1)] | Literal["unlimited"]] = {}
-
-
-class FileRuleEntry(_Section):
-    patterns: list[Label] = Field(min_length=1)
-    operations: list[Literal["add", "update", "remove"]] = Field(min_length=1)
-    unless_diff_based: bool = False
-    needs: Permission
-
-
-class FilesSection(_Section):
-    needs: Permission
-    rules: list[FileRuleEntry] = []
-
-
-class ModelFile(_Section):
-    name: Label
-    description: str = ""
-    organization: OrganizationSection
-    project: ProjectSection
-    invites: InvitesSection = InvitesSection()
-    plans: PlansSection = PlansSection()
-    files: FilesSection | None = None
-
 
 def load_folder(folder: Path) -> list[RoleModel]:
-    return [load_model(path) for path in sorted(folder.glob("*.toml"), key=lambda p: p.stem)]
+    try:
+        paths = [path for path in folder.iterdir() if path.suffix == ".toml"]
+    except OSError as error:
+        raise SetupError(f"Cannot read the role models in {folder}: {error.strerror}.") from None
+    # Editors and archives leave hidden files beside the real ones.
+    return [load_model(p) for p in sorted(paths, key=lambda p: p.stem) if p.name[0] != "."]
 
 
 def load_model(path: Path) -> RoleModel:
     """The model in a file, whose name without `.toml` is the model's key."""
+    file, mistakes = _read(path)
+    if file is None or mistakes:
+        more = f" `roster models check` names {len(mistakes) - 1} more." if mistakes[1:] else ""
+        raise SetupError(mistakes[0] + more)
+    return _build(path.stem, file)
+
+
+def mistakes_in(path: Path) -> list[str]:
+    """One line for each, in the order of the file: its place, what is wrong, and what to do."""
+    return _read(path)[1]
+
+
+def _read(path: Path) -> tuple[ModelFile | None, list[str]]:
+    of_name = [f"{path}: {mistake}" for mistake in _mistakes_of_name(path)]
     try:
-        file = ModelFile.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
-    except ValidationError as error:
-        mistakes = [f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()]
-    except (OSError, ValueError) as error:
-        mistakes = [str(error)]
-    else:
-        mistakes = _contradictions(file)
-        if not mistakes:
-            return _build(path.stem, file)
-    raise SetupError(f"The role model {path} has mistakes: {'; '.join(mistakes)}")
+        text = path.read_text(encoding="utf-8-sig")
+        document = tomllib.loads(text)
+    except OSError as error:
+        return None, [f"{path}: Cannot read it: {error.strerror}."]
+    except UnicodeDecodeError:
+        return None, [*of_name, f"{path}: This is not UTF-8. Save it in that encoding."]
+    except tomllib.TOMLDecodeError as error:
+        place = f"{path}:{line[1]}" if (line := re.search(r"at line (\d+)", str(error))) else path
+        return None, [*of_name, f"{place}: This is not valid TOML: {error}."]
+    draft, mistakes = read_draft(document)
+    mistakes += contradictions(draft)
+    if not mistakes:
+        return draft, of_name
+    lines = KeyLines(text)
+    mistakes.sort(key=lambda mistake: lines.of(mistake.path))
+    return None, [*of_name, *(f"{path}:{lines.of(each.path)}: {each}" for each in mistakes)]
 
 
-def _contradictions(file: ModelFile) -> list[str]:
-    project, organization = file.project, file.organization
-    project_keys = [role.key for role in project.roles]
-    named = [project.requested_role, project.creator_role]
-    named += [role.project_role for role in organization.roles]
-    mistakes = [f"no project role {key!r}" for key in named if key and key not in project_keys]
-    for keys in (project_keys, [role.key for role in organization.roles]):
-        mistakes += [f"the role {key!r} stands twice" for key in set(keys) if keys.count(key) > 1]
-    if ProjectPermission.VIEW not in project.roles[0].adds:
-        mistakes.append(f"the lowest project role lacks {ProjectPermission.VIEW}")
-    if OrganizationPermission.VIEW not in organization.roles[0].adds:
-        mistakes.append(f"the lowest organization role lacks {OrganizationPermission.VIEW}")
-    if project.one_owner and project.creator_role != project_keys[-1]:
-        mistakes.append("with one_owner, creator_role must be the top project role")
-    if file.plans.seats and file.plans.initial not in file.plans.seats:
-        mistakes.append(f"the initial plan {file.plans.initial!r} is not among the plans")
-    return mistakes
+def _mistakes_of_name(path: Path) -> Iterator[str]:
+    built_in = BUILT_IN_MODELS / path.name
+    if path.suffix != ".toml":
+        yield "Only files that end in .toml are loaded. Rename the file."
+    elif not re.fullmatch(KEY, path.stem):
+        yield f"The file's name, {path.stem!r}, is not a valid key. {PATTERNS_IN_WORDS[KEY]}"
+    elif built_in.exists() and path.parent.resolve() != BUILT_IN_MODELS.resolve():
+        yield f"A built-in role model has the key {path.stem!r}. Rename the file."
 
 
 def _build(key: str, file: ModelFile) -> RoleModel:

@@ -36,6 +36,8 @@ def describe_model(model: RoleModel) -> str:
 def _rules(model: RoleModel) -> dict[str, str]:
     at_once = {"members": model.adds_members_at_once, "guests": model.adds_guests_at_once}
     seats = [f"{plan} {limit or 'no limit'}" for plan, limit in model.plans.seats.items()]
+    if seats and not model.plans.owner_takes_seat:
+        seats.append("not counting the owner")
     return {
         "A direct role against the inherited one": (
             "overrides it" if model.direct_role_overrides else "the higher wins"
