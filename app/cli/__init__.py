@@ -3,7 +3,7 @@
 import click
 
 from app import __version__
-from app.cli import key, migrate, models, serve, worker
+from app.cli import imports, key, migrate, models, serve, worker
 from app.domain.errors import Refusal, SetupError
 
 
@@ -16,7 +16,15 @@ class _Roster(click.Group):
 
 
 @click.group(
-    cls=_Roster, commands=[serve.serve, worker.worker, migrate.migrate, key.key, models.models]
+    cls=_Roster,
+    commands=[
+        serve.serve,
+        worker.worker,
+        migrate.migrate,
+        key.key,
+        imports.import_members,
+        models.models,
+    ],
 )
 @click.version_option(__version__, prog_name="roster")
 def main() -> None:

@@ -1,5 +1,6 @@
 """Every mutation of the schema writes to the audit log, or is exempt for a stated reason."""
 
+from base64 import b64encode
 from unittest.mock import patch
 
 import pytest
@@ -24,6 +25,7 @@ AUDITED = {
     "organizationCreate": "organization.created",
     "organizationDelete": "organization.deleted",
     "organizationLeave": "member.left",
+    "organizationMembersImport": "member.invited",
     "organizationMembersInvite": "member.invited",
     "organizationMembersRemove": "member.removed",
     "organizationMembersSetRole": "member.role_changed",
@@ -32,6 +34,7 @@ AUDITED = {
     "projectCreate": "project.created",
     "projectDelete": "project.deleted",
     "projectLeave": "member.left",
+    "projectMembersImport": "member.invited",
     "projectMembersInvite": "member.invited",
     "projectMembersRemove": "member.removed",
     "projectMembersSetRole": "member.role_changed",
@@ -84,6 +87,8 @@ async def use_memberships(roster, cast):
         await cast.founder.set_role(place, removed, "writer")
         await cast.founder.remove(place, removed)
         await leaving.leave(place)
+        file = b64encode(f"{address()},reader".encode()).decode()
+        await cast.founder.mutate(f"{place.kind}MembersImport", **place.input, fileBase64=file)
 
 
 async def use_billing(roster, cast):

@@ -1,0 +1,105 @@
+"""`roster import`"""
+
+import io
+import sys
+from collections import Counter
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from app.cli.database import with_services
+from app.cli.table import print_table
+from app.domain.callers import Person
+from app.domain.errors import SetupError
+from app.domain.ids import PlaceId
+from app.domain.outcomes import Outcome, RowStatus
+
+if TYPE_CHECKING:
+    from app.services import Services
+
+
+@click.command("import")
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--into", required=True, metavar="ID", help="The project or the organization.")
+@click.option("--as", "actor", required=True, metavar="ADDRESS", help="Whose rights apply.")
+@click.option("--default-role", help="For the lines that name no role.")
+@click.option("--encoding", help="Such as windows-1250, if a message asks for it.")
+@click.option("--dry-run", is_flag=True, help="Show the results, but change and send nothing.")
+@click.option("--all-or-nothing", is_flag=True, help="Change nothing if any line fails.")
+def import_members(
+    file: Path,
+    into: str,
+    actor: str,
+    default_role: str | None,
+    encoding: str | None,
+    dry_run: bool,
+    all_or_nothing: bool,
+) -> None:
+    """Invite everyone in a CSV, TSV or xlsx file. The status is 1 if any line fails."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from app.access.facts import Question, answer
+    from app.actions import importing
+    from app.actions.batch import BatchOptions
+    from app.actions.transaction import transact
+    from app.domain.granting import check_access
+    from app.domain.member_files import read_members
+    from app.domain.member_files.lines import MAX_BYTES, MAX_ROWS
+
+    place = PlaceId.either(into, "into")
+    with file.open("rb") as opened:
+        data = opened.read(MAX_BYTES + 1)
+
+    async def run(services: "Services") -> Outcome:
+        person = await _person(services, actor)
+        found = await answer(services.db, services.models, [Question(place, person.id)])
+        access = check_access(next((each.access for each in found.values()), None), place.noun)
+        with_names = importing.uses_names(place)
+        lines = read_members(data, access.ladder, default_role, encoding, with_names=with_names)
+        errors = Console(stderr=True)
+        with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
+            advance = partial(progress.advance, progress.add_task("Importing", total=len(lines)))
+            options = BatchOptions(all_or_nothing, dry_run, MAX_ROWS, advance)
+            return await transact(
+                services, person, lambda c: importing.import_members(c, place, lines, options)
+            )
+
+    outcome = with_services(run)
+    if outcome.errors:
+        raise SetupError(outcome.errors[0].message)
+    _report(outcome, dry_run=dry_run)
+
+
+async def _person(services: "Services", email: str) -> Person:
+    from app.domain.addresses import parse_address
+
+    key = parse_address(email).key
+    user_id = await services.db.fetchval("SELECT id FROM users WHERE email_key = :key", key=key)
+    if user_id is None:
+        raise SetupError(f"Nobody has the address {email}.")
+    return Person(user_id, key)
+
+
+def _report(outcome: Outcome, *, dry_run: bool) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # The import is done by now: a letter that the terminal lacks must not cost its report.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    print_table(
+        ("Line", "Address", "Role", "Result", "Reason"),
+        (
+            (
+                *row.line,
+                row.error.code if row.error else row.status,
+                row.error and row.error.message,
+            )
+            for row in outcome.rows
+        ),
+    )
+    counts = Counter(row.status for row in outcome.rows)
+    summary = ", ".join(f"{counts[each]} {each.lower()}" for each in RowStatus if counts[each])
+    click.echo(f"{summary}{' (dry run: nothing was changed)' if dry_run else ''}", err=True)
+    if counts[RowStatus.FAILED]:
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,79 @@
+"""Addresses and roles, as people write them in a cell."""
+
+import re
+from difflib import get_close_matches
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from app.domain.errors import ErrorCode, Refusal
+from app.domain.member_files.rows import quoted
+from app.domain.role_model import Ladder
+from app.domain.text import fold
+
+_MAX_LENGTH = 500  # of anything that could be an address with its name, a role or a heading
+_NAMED = re.compile(r"([^<>]*)<([^<>]*)>")
+_BARE = re.compile(r"[^\s@,;|<>]+@[^\s@,;|<>]+")
+# The apostrophe with which an export keeps a spreadsheet from taking a cell for a formula.
+_GUARD = re.compile(r"""(?:^|(?<=;))'(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
+
+
+class Mailbox(NamedTuple):
+    address: str
+    name: str = ""
+
+
+def mailbox(cell: str) -> Mailbox:
+    """Takes off `Name <…>`, `mailto:` and quotes. Whether the rest is valid is not judged here."""
+    address, name = cell.strip(",; ") or cell, ""
+    if named := _NAMED.fullmatch(address):
+        written = _unquoted(named[1].strip())
+        # Another address before the brackets is another person, who must not get lost.
+        if "@" not in written or written.lower() == named[2].lower():
+            address, name = named[2].strip(), "" if "@" in written else written
+    address = unguarded(_unquoted(address))
+    if address.lower().startswith("mailto:"):
+        address = unquote(address.partition(":")[2].partition("?")[0]).strip()
+    return Mailbox(address if address.isprintable() and address else cell, name)
+
+
+def is_address(cell: str) -> bool:
+    return "@" in cell and len(cell) <= _MAX_LENGTH and bool(_BARE.fullmatch(mailbox(cell).address))
+
+
+def unguarded(cell: str) -> str:
+    return _GUARD.sub("", cell)
+
+
+def spelling(cell: str) -> str:
+    """Without letter case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, fold(cell[:_MAX_LENGTH])))
+
+
+class RoleNames:
+    """A ladder's roles, by key or by name, in any spelling."""
+
+    def __init__(self, ladder: Ladder) -> None:
+        self._ladder = ladder
+        self._keys: dict[str, set[str]] = {}
+        for role in ladder:
+            for word in filter(None, (spelling(role.key), spelling(role.name))):
+                self._keys.setdefault(word, set()).add(role.key)
+
+    def __contains__(self, cell: str) -> bool:
+        return "@" not in cell and spelling(cell) in self._keys
+
+    def resembles(self, cell: str) -> bool:
+        return bool(get_close_matches(spelling(cell), self._keys, cutoff=0.8))
+
+    def key(self, written: str, field: str = "role") -> str:
+        if written in self._ladder or written not in self:
+            return self._ladder.parse(written, field).key
+        first, *others = sorted(self._keys[spelling(written)])
+        if others:
+            message = f"{quoted(written)} could be {first} or {others[0]}. Write one of these."
+            raise Refusal(ErrorCode.UNKNOWN_ROLE, message, field)
+        return first
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text

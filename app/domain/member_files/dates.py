@@ -1,0 +1,112 @@
+"""Expiry dates. With no time, a date means the end of that day; with no zone, a time is UTC."""
+
+import re
+from collections.abc import Mapping
+from datetime import UTC, date, datetime, time, timedelta
+
+from app.domain.errors import invalid
+from app.domain.member_files.rows import bad_file, quoted
+
+# Not the calendar module's, which follow the locale.
+_MONTHS = "january february march april may june july august september october november december"
+_NO_EXPIRY = {"", "-", "\u2013", "\u2014", "never", "none", "null", "n/a", "no expiry", "permanent"}
+_SPREADSHEET_DAY_0 = date(1899, 12, 30)
+_END_OF_DAY = time(23, 59, 59, tzinfo=UTC)
+
+_DAY, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<year>\d{4}|\d\d)"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_TIME = (
+    r"(?:(?:t|,? | at )(?P<hour>\d\d?)(?P<rest>:\d\d(?::\d\d(?:[.,]\d+)?)?) ?(?P<half>[ap]m)?"
+    r" ?(?:z|utc|gmt)?(?P<offset>[+-]\d\d(?::?\d\d)?)?)?"
+)
+_FORMS = [
+    re.compile(_WEEKDAY + day + _TIME, re.ASCII)
+    for day in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<serial>[4-9]\d{4})",  # a spreadsheet's date that has lost its format
+        r"(?P<year>20\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+        rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}",
+        rf"{_DAY}\.?[- /]?(?P<month>[a-z]{{3,9}})\.?,?[- /]?{_YEAR}",
+        rf"(?P<month>[a-z]{{3,9}})\.?[- ]{_DAY},?[- ]{_YEAR}",
+    )
+]
+
+Parts = dict[str, str]
+
+
+def is_date(cell: str) -> bool:
+    """Plain digits could as well be a staff number."""
+    return not cell.isdigit() and bool(_parts(cell))
+
+
+def is_day_first(column: Mapping[int, str]) -> bool:
+    """How to read 03/04/2027, from the other dates in its column, which are given by line."""
+    settling: dict[bool, int] = {}
+    doubtful: list[int] = []
+    for line, cell in column.items():
+        parts = _parts(cell)
+        if "first" in parts:
+            low, high = sorted((int(parts["first"]), int(parts["second"])))
+            if 1 <= low <= 12 < high <= 31:
+                settling.setdefault(int(parts["first"]) == high, line)
+            elif 1 <= low < high <= 12:
+                doubtful.append(line)
+    if len(settling) == 1:
+        return next(iter(settling))
+    # With dots, the day comes first wherever they are used.
+    doubtful = [line for line in doubtful if settling or _parts(column[line])["mark"] != "."]
+    if not doubtful:
+        return True
+    cause = (
+        f"line {settling[True]} has the day first but line {settling[False]} the month"
+        if settling
+        else "no other date settles it"
+    )
+    raise bad_file(
+        f"The date {quoted(column[doubtful[0]])} on line {doubtful[0]} is ambiguous: the day or "
+        f"the month could come first, and {cause}. Write dates as YYYY-MM-DD."
+    )
+
+
+def parse_date(cell: str, *, day_first: bool) -> datetime | None:
+    if cell.lower() in _NO_EXPIRY:
+        return None
+    try:
+        if parts := _parts(cell):
+            return datetime.combine(_day(parts, day_first), _time(parts))
+    except ValueError:
+        pass
+    message = f"{quoted(cell)} is not a date. Write it as 2030-01-31 or 2030-01-31 17:00."
+    raise invalid(message, "expiresAt")
+
+
+def _parts(cell: str) -> Parts:
+    text = " ".join(cell.lower().split())
+    match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+    return match.groupdict("") if match else {}
+
+
+def _day(parts: Parts, day_first: bool) -> date:
+    if "serial" in parts:
+        return _SPREADSHEET_DAY_0 + timedelta(days=int(parts["serial"]))
+    if "first" in parts:
+        day, month = int(parts["first"]), int(parts["second"])
+        if month > 12 or (day <= 12 and not day_first):
+            day, month = month, day
+    else:
+        day, month = int(parts["day"]), _month(parts["month"])
+    return date(int(parts["year"]) + (2000 if len(parts["year"]) == 2 else 0), month, day)
+
+
+def _month(text: str) -> int:
+    numbers = (n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(text))
+    return next(numbers, None) or int(text)
+
+
+def _time(parts: Parts) -> time:
+    if not parts["hour"]:
+        return _END_OF_DAY
+    hour = int(parts["hour"])
+    if parts["half"] and hour <= 12:
+        hour = hour % 12 + (12 if parts["half"] == "pm" else 0)
+    return time.fromisoformat(f"{hour:02}{parts['rest']}{parts['offset'] or 'Z'}")

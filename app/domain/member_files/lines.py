@@ -1,0 +1,20 @@
+"""What a member list says, once it is read."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from app.domain.errors import Refusal
+
+MAX_ROWS = 10_000
+MAX_BYTES = 5 * 1024 * 1024
+
+
+@dataclass(frozen=True, slots=True)
+class MemberLine:
+    number: int  # from 1, as an editor or a spreadsheet shows it
+    email: str | None = None  # bare, and not yet checked
+    user_id: str | None = None  # only where there is no address, as in an export that hid it
+    role: str | None = None  # the role's key if it is one, and otherwise as written
+    name: str | None = None
+    expires_at: datetime | None = None
+    problem: Refusal | None = None  # what is wrong with this line alone
