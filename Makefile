@@ -10,7 +10,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-dep
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes \
 	--custom-compile-command 'make lock'
 
-.PHONY: help demo test clients lint format schema lock wheel
+.PHONY: bench help demo test clients lint format schema lock wheel
 
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-8s%s\n", $$1, $$2 }'
@@ -46,6 +46,10 @@ lock: $(VENV)/.dev ## Write requirements/ from pyproject.toml; ARGS=--upgrade ta
 	$(LOCK) $(ARGS) --group build -c requirements/runtime.txt -o requirements/build.txt
 	$(LOCK) $(ARGS) --group dev -c requirements/runtime.txt -c requirements/build.txt \
 		-o requirements/dev.txt
+
+bench: $(VENV)/.runtime ## Measure speed and memory; needs wrk and Node; ARGS=--help lists options
+	cd benchmarks/postgraphile && npm ci --silent
+	$(BIN)/python -m benchmarks $(ARGS)
 
 wheel: $(VENV)/.runtime ## Build the wheel into dist/
 	rm -f dist/*.whl

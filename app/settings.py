@@ -60,6 +60,7 @@ class Settings(BaseSettings):
     statement_timeout: float = Field(
         default=10, gt=0, le=3600, description="Seconds that one SQL statement may take."
     )
+    fast_executor: bool = Field(default=True, description="Off, Strawberry's own runs everything.")
     max_batch_rows: int = Field(default=1000, ge=1, description="Most rows in a batch mutation.")
     max_checks: int = Field(default=1000, ge=1, description="Most checks in one call.")
     max_body_bytes: int = Field(default=8_000_000, ge=1, description="Largest request or message.")

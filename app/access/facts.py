@@ -68,7 +68,7 @@ class Answer(NamedTuple):
     access: Access
 
 
-_ANSWERS = f"""
+ANSWERS = f"""
     SELECT asked.number, o.id, o.role_model, p.visibility, {PROJECT_FACTS}
     FROM unnest(:places::uuid[], :are_projects::bool[], :users::uuid[])
         WITH ORDINALITY asked(id, is_project, user_id, number)
@@ -83,7 +83,7 @@ async def answer(
 ) -> dict[Question, Answer]:
     """One statement for any number of questions. A place that doesn't exist has no answer."""
     rows = await sql.fetch(
-        _ANSWERS,
+        ANSWERS,
         places=[question.place.id for question in questions],
         are_projects=[question.place.is_project for question in questions],
         users=[question.user_id for question in questions],

@@ -99,6 +99,19 @@ def member_parameters(model: RoleModel, role: str | None = None) -> Parameters:
     return _parameters(model, lambda access: role in (None, access.role_key))
 
 
+@cache
+def count_parameters(models: RoleModels) -> Parameters:
+    """Who is on a project: all who inherit, and those with a direct role who don't."""
+    inheriting, direct = [], []
+    for model in models:
+        for role in _organization_roles(model):
+            if _access(model, role, None).is_member:
+                inheriting.append(f"{model.key}/{role}")
+            elif _access(model, role, model.project_roles.lowest.key).is_member:
+                direct.append(f"{model.key}/{role or ''}")
+    return {"counted_inheriting": tuple(inheriting), "counted_direct": tuple(direct)}
+
+
 async def members_where(sql: Sql, project_ids: list[UUID], who: Audience) -> dict[UUID, list[UUID]]:
     rows = await sql.fetch(
         f"""SELECT p.id, ARRAY(SELECT user_id FROM ({people_on_project("p")}) m)

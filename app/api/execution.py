@@ -5,12 +5,14 @@ from collections.abc import AsyncGenerator
 from contextlib import aclosing
 from inspect import isawaitable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from graphql import ExecutionResult, GraphQLError, OperationType, subscribe
 from graphql import execute as execute_document
 
 from app.api.context import Context
 from app.api.documents import Documents, Operation, RequestError
+from app.api.executor import Plans, StockExecutor
 from app.api.schema import schema
 from app.domain.callers import Caller
 from app.domain.errors import ErrorCode, Refusal
@@ -19,6 +21,8 @@ from app.services import Services
 log = logging.getLogger(__name__)
 
 Reply = dict[str, Any]
+
+_PLANS = WeakKeyDictionary[Operation, Plans | None]()
 
 
 async def execute(
@@ -54,14 +58,25 @@ async def replies(
 
 
 def _arguments(context: Context, operation: Operation, variables: dict[str, Any]) -> dict[str, Any]:
+    is_fast = context.services.settings.fast_executor
     return {
         "schema": schema._schema,
         "document": operation.document,
         "context_value": context,
         "variable_values": variables,
         "operation_name": operation.name,
-        "executor_class": schema.execution_context_class,
+        "executor_class": schema.execution_context_class if is_fast else StockExecutor,
+        "operation_extensions": {"plans": _plans_of(operation)},
     }
+
+
+def _plans_of(operation: Operation) -> Plans:
+    """Kept as long as the parsed document, unless @skip or @include may change the selection."""
+    if operation not in _PLANS:
+        location = operation.document.loc
+        _PLANS[operation] = {} if location and "@" not in location.source.body else None
+    plans = _PLANS[operation]
+    return {} if plans is None else plans
 
 
 def reply_of(result: ExecutionResult) -> Reply:
@@ -69,7 +84,8 @@ def reply_of(result: ExecutionResult) -> Reply:
         return {"data": result.data}
     if result.data is None and not any(error.path for error in result.errors):
         raise RequestError(*result.errors)  # Nothing ran: the variables don't fit.
-    return {"data": result.data, "errors": [format_error(error) for error in result.errors]}
+    errors = sorted(result.errors, key=lambda error: error.path or [])  # not by who was quicker
+    return {"data": result.data, "errors": [format_error(error) for error in errors]}
 
 
 def error_reply(error: RequestError | Refusal) -> Reply:

@@ -3,10 +3,12 @@
 import strawberry
 
 from app.api.describing import object_type
+from app.api.executor import PlannedExecutor
 from app.api.mutations.access_requests import AccessRequestMutations
 from app.api.mutations.account import AccountMutations
 from app.api.mutations.billing import BillingMutations
 from app.api.mutations.history import HistoryMutations
+from app.api.mutations.imports import ImportMutations
 from app.api.mutations.invites import InviteMutations
 from app.api.mutations.members import MemberMutations
 from app.api.mutations.offers import OfferMutations
@@ -23,6 +25,7 @@ class Mutation(
     OfferMutations,
     AccessRequestMutations,
     InviteMutations,
+    ImportMutations,
     MemberMutations,
     ProjectMutations,
     OrganizationMutations,
@@ -33,7 +36,7 @@ class Mutation(
     """
 
 
-schema = strawberry.Schema(Query, Mutation, Subscription)
+schema = strawberry.Schema(Query, Mutation, Subscription, execution_context_class=PlannedExecutor)
 
 if __name__ == "__main__":
     print(schema.as_str())

@@ -1,5 +1,6 @@
 """The pool, and SQL with `:named` parameters on it or in a transaction."""
 
+import asyncio
 import logging
 import re
 from abc import ABC, abstractmethod
@@ -86,7 +87,8 @@ class Database(Sql):
     @asynccontextmanager
     async def _connection(self) -> AsyncIterator[Connection]:
         try:
-            connection: Any = await self.pool.acquire(timeout=WAIT_FOR_CONNECTION_SECONDS)
+            async with asyncio.timeout(WAIT_FOR_CONNECTION_SECONDS):
+                connection: Any = await self.pool.acquire()
         except (*CONNECTION_ERRORS, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
             raise _unavailable(error) from error
         try:
@@ -131,6 +133,8 @@ def _as_text(value: object) -> str:
 
 
 async def _prepare(connection: Connection) -> None:
+    # Every statement is written for one plan, and planning would take longer than running it.
+    await connection.execute("SET plan_cache_mode = force_generic_plan; SET jit = off")
     await connection.set_type_codec(
         "jsonb", schema="pg_catalog", encoder=_to_json, decoder=orjson.loads
     )

@@ -31,7 +31,8 @@ async def seats(reader: Reader, project_ids: list[UUID]) -> dict[UUID, Row]:
             (SELECT count(*) FROM project_memberships pm
                 {join_organization_membership("pm.user_id")}
                 WHERE pm.organization_id = o.id AND pm.project_id = p.id AND {live("pm")}
-                AND (om.role IS NOT NULL OR o.role_model = ANY(:guest_models))) AS members,
+                AND (om.role IS NOT NULL OR pm.is_sole_owner
+                    OR o.role_model = ANY(:guest_models))) AS members,
             (SELECT count(*) FROM invites
                 WHERE organization_id = o.id AND project_id = p.id
                 AND {is_pending("invites")}) AS invites

@@ -8,6 +8,7 @@ from app.access.facts import join_memberships, join_organization_membership, liv
 from app.access.reach import guests_of, member_parameters, people_on_project, project_parameters
 from app.db.connection import Row
 from app.domain.access import Access, sees_every_address, sees_typed_addresses
+from app.domain.role_model import RoleModel
 from app.reads.pages import Listing, after_name, by_name
 from app.reads.reader import Reader
 from app.reads.search import person_matches, search_values
@@ -80,6 +81,11 @@ def _of_organization(*, searching: bool) -> Listing:
         f"SELECT count(*) FROM ({people(where)}) m",
         by_name=True,
     )
+
+
+def everyone(model: RoleModel, *, on_project: bool) -> Listing:
+    ladder = model.project_roles if on_project else model.organization_roles
+    return (of_project if on_project else of_organization)(Access(model, ladder))
 
 
 def guests(reader: Reader) -> Listing:

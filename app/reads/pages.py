@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 from uuid import UUID
 
@@ -58,22 +59,30 @@ def newest_first(name: str, parent: str, table: str, select: str, where: str) ->
     return Listing(name, parent, page, f"SELECT count(*) FROM {table} WHERE {where}", by_name=False)
 
 
+def page_statement(window: Window, parents: list[UUID]) -> tuple[str, dict[str, object]]:
+    listing = window.listing
+    after = window.after or (_START if listing.by_name else _NEWEST)
+    values = {"limit": window.limit, "after_name": after.sort_name, "after_id": after.id}
+    return _page_sql(listing.table, listing.page), {
+        "parents": parents,
+        **values,
+        **dict(listing.values),
+    }
+
+
+@lru_cache(maxsize=256)
+def _page_sql(table: str, page: str) -> str:
+    return f"""SELECT parent.id AS parent_id, page.* FROM {table} parent
+        CROSS JOIN LATERAL ({page}) page WHERE parent.id = ANY(:parents)"""
+
+
 async def pages(
     reader: Reader, keys: list[tuple[Window, UUID]]
 ) -> dict[tuple[Window, UUID], list[Row]]:
     found: dict[tuple[Window, UUID], list[Row]] = {}
     for window, parents in _grouped(keys).items():
-        listing = window.listing
-        after = window.after or (_START if listing.by_name else _NEWEST)
-        rows = await reader.fetch(
-            f"""SELECT parent.id AS parent_id, page.* FROM {listing.table} parent
-            CROSS JOIN LATERAL ({listing.page}) page WHERE parent.id = ANY(:parents)""",
-            parents=parents,
-            limit=window.limit,
-            after_name=after.sort_name,
-            after_id=after.id,
-            **dict(listing.values),
-        )
+        sql, values = page_statement(window, parents)
+        rows = await reader.fetch(sql, **values)
         by_parent: dict[UUID, list[Row]] = {parent: [] for parent in parents}
         for row in rows:
             by_parent[row[0]].append(row)

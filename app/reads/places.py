@@ -9,6 +9,7 @@ from app.access.reach import project_parameters, projects_of_person
 from app.db.connection import Row
 from app.domain.access import Access
 from app.domain.callers import Scope, has_scope
+from app.domain.role_model import RoleModels
 from app.reads.pages import Listing, after_name, by_name
 from app.reads.reader import Reader
 from app.reads.search import name_matches, search_values
@@ -20,6 +21,7 @@ _PROJECTS = f"""SELECT p.id, p.name, p.sort_name, p.description, p.visibility, p
         {_ORGANIZATION}, {facts.PROJECT_FACTS}
     FROM projects p JOIN organizations o ON o.id = p.organization_id
     {join_memberships(":user_id")}"""
+PROJECTS_BY_ID = f"{_PROJECTS} WHERE p.id = ANY(:ids)"
 
 
 def place_columns(table: str) -> str:
@@ -58,7 +60,7 @@ async def organizations_allowing(reader: Reader, permission: str) -> list[UUID]:
 
 
 async def projects(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
-    rows = await reader.fetch_by_id(f"{_PROJECTS} WHERE p.id = ANY(:ids)", ids)
+    rows = await reader.fetch_by_id(PROJECTS_BY_ID, ids)
     if has_scope(reader.caller, Scope.CHECK):
         return rows
     return {key: row for key, row in rows.items() if access_in(reader, row).role}
@@ -73,10 +75,10 @@ OWN_ORGANIZATIONS = Listing(
 )
 
 
-def project_list(reader: Reader, search: str | None, *, of_organization: bool) -> Listing:
+def project_list(models: RoleModels, search: str | None, *, of_organization: bool) -> Listing:
     terms = search_values(search)
     listing = _project_list(of_organization=of_organization, searching=bool(terms))
-    return listing.given(**terms, **project_parameters(reader.models))
+    return listing.given(**terms, **project_parameters(models))
 
 
 @cache

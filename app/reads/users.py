@@ -3,7 +3,7 @@
 from uuid import UUID
 
 from app.access.facts import Question, live
-from app.access.reach import member_parameters
+from app.access.reach import count_parameters
 from app.db.connection import Row
 from app.domain.ids import PlaceId
 from app.domain.permissions import OrganizationPermission as Organization
@@ -22,7 +22,7 @@ _MENTIONS = f"""
     UNION SELECT p.id, '{Project.VIEW_MEMBERS}' FROM organization_memberships om
     JOIN projects p ON p.organization_id = om.organization_id
     WHERE om.user_id = u.id AND om.organization_id = o.id AND {live("om")}
-        AND o.role_model || '/' || om.role = ANY(:inheriting)
+        AND o.role_model || '/' || om.role = ANY(:counted_inheriting)
     UNION SELECT project_id,
         CASE WHEN project_id IS NULL THEN '{Organization.MANAGE_MEMBERS}'
         ELSE '{Project.INVITE}' END
@@ -47,11 +47,7 @@ async def visible(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
             SELECT organization_id FROM organization_memberships WHERE user_id = :user_id
             UNION SELECT organization_id FROM project_memberships WHERE user_id = :user_id)""",
         ids=ids,
-        inheriting=[
-            f"{model.key}/{role}"
-            for model in reader.models
-            for role in member_parameters(model)["inheriting_roles"]
-        ],
+        **count_parameters(reader.models),
     )
     asked = [
         Question(PlaceId.of(row["organization_id"], row["project_id"]), reader.user_id)

@@ -8,6 +8,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
 from app.api.execution import as_refusal
+from app.api.limits import parse_json
 from app.domain.errors import ErrorCode, invalid, too_large
 
 JSON = "application/json"
@@ -80,7 +81,7 @@ async def read_object(request: Request) -> dict[str, Any]:
 
 def parse_object(text: str | bytearray, what: str) -> dict[str, Any]:
     try:
-        value = orjson.loads(text)
+        value = parse_json(text)
     except orjson.JSONDecodeError as error:
         raise invalid(f"The {what} is not valid JSON: {error}") from None
     if not isinstance(value, dict):

@@ -229,6 +229,18 @@ CREATE INDEX invites_by_place ON invites (organization_id, project_id, id);
 CREATE INDEX invites_by_sender ON invites (sender_id, organization_id);
 CREATE UNIQUE INDEX one_pending_invite ON invites (organization_id, project_id, email_key) NULLS NOT DISTINCT WHERE status = 'PENDING';
 
+CREATE TABLE member_counts (
+    place_id UUID NOT NULL,
+    organization_role VARCHAR NOT NULL,
+    organization_id UUID NOT NULL,
+    project_id UUID,
+    members INTEGER NOT NULL,
+    PRIMARY KEY (place_id, organization_role),
+    FOREIGN KEY(organization_id, project_id) REFERENCES projects (organization_id, id) ON DELETE CASCADE ON UPDATE CASCADE,
+    FOREIGN KEY(organization_id) REFERENCES organizations (id) ON DELETE CASCADE
+);
+CREATE INDEX member_counts_by_organization ON member_counts (organization_id, project_id);
+
 CREATE TABLE project_memberships (
     organization_id UUID NOT NULL,
     user_id UUID NOT NULL,

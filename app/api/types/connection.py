@@ -6,7 +6,7 @@ from uuid import UUID
 
 import strawberry
 
-from app.api.context import Info
+from app.api.context import Info, Read
 from app.api.describing import argument, described, field, object_type
 from app.db.connection import Row
 from app.domain.cursors import Position, format_cursor, parse_cursor
@@ -50,6 +50,7 @@ class Connection(Generic[Item]):
     window: strawberry.Private[Window]
     parent_id: strawberry.Private[UUID]
     make: strawberry.Private[Callable[[Reader, Row], object]]
+    quick_count: strawberry.Private[Read[UUID, int] | None]
 
     @field()
     async def nodes(self, info: Info) -> list[Item]:
@@ -77,6 +78,8 @@ class Connection(Generic[Item]):
     @field()
     async def total_count(self, info: Info) -> int:
         """How many there are on all pages together."""
+        if self.quick_count:
+            return await info.context.load(self.quick_count, self.parent_id) or 0
         return await info.context.load(pages.counts, (self.window.listing, self.parent_id)) or 0
 
     async def items(self, info: Info) -> list[Item]:
@@ -99,6 +102,7 @@ def connect(
     parent_id: UUID,
     first: int | None,
     after: str | None = None,
+    quick_count: Read[UUID, int] | None = None,
 ) -> Connection[Item]:
     size = DEFAULT_PAGE_SIZE if first is None else first
     if size < 0:
@@ -106,4 +110,9 @@ def connect(
     if size > MAX_PAGE_SIZE:
         raise too_large("large a page", MAX_PAGE_SIZE)
     position = None if after is None else parse_cursor(listing.name, after)
-    return Connection(window=Window(listing, size + 1, position), parent_id=parent_id, make=make)
+    return Connection(
+        window=Window(listing, size + 1, position),
+        parent_id=parent_id,
+        make=make,
+        quick_count=quick_count,
+    )

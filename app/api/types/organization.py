@@ -23,6 +23,7 @@ from app.domain.ids import Kind
 from app.domain.permissions import OrganizationPermission
 from app.domain.statuses import InviteStatus, OfferStatus
 from app.reads import billing, members, pending, places
+from app.reads.counts import member_counts
 from app.reads.history import audit_log
 from app.reads.reader import Reader
 
@@ -68,7 +69,7 @@ class Organization(Node):
         """The projects here that the caller sees, by name."""
         from app.api.types.project import Project
 
-        listing = places.project_list(info.context.reader, search, of_organization=True)
+        listing = places.project_list(info.context.services.models, search, of_organization=True)
         return connect(Project.of, listing, self.key, first, after)
 
     @field(guards.CanViewOrganizationMembers)
@@ -81,8 +82,9 @@ class Organization(Node):
     ) -> Connection[OrganizationMember] | None:
         """Its members, by name."""
         make = partial(OrganizationMember.of, self.key, self.access)
+        listing = members.of_organization(self.access, search, role)
         return connect(
-            make, members.of_organization(self.access, search, role), self.key, first, after
+            make, listing, self.key, first, after, None if search or role else member_counts
         )
 
     @field(guards.CanViewOrganizationMembers)

@@ -1,5 +1,6 @@
 """A project, and the lists under it."""
 
+from collections.abc import Awaitable
 from datetime import datetime
 from functools import partial
 from typing import Annotated, Self
@@ -35,7 +36,8 @@ from app.domain.permissions import ProjectPermission
 from app.domain.role_model import Visibility
 from app.domain.seats import seat_limit, seats_used
 from app.domain.statuses import AccessRequestStatus
-from app.reads import billing, checks, members, pages, pending, places
+from app.reads import billing, checks, members, pending, places
+from app.reads.counts import member_counts
 from app.reads.history import audit_log
 from app.reads.reader import Reader
 
@@ -85,10 +87,10 @@ class Project(Node):
         """Whether the viewer has a direct role that they may give up."""
         return granting.passes(partial(granting.check_leave, self.access))
 
-    @field(guards.CanViewMembers)
-    async def member_count(self, info: Info) -> int | None:
+    @field(guards.CanViewMembers, graphql_type=int | None)
+    def member_count(self, info: Info) -> Awaitable[int | None]:
         """How many have a direct or an inherited role."""
-        return await info.context.load(pages.counts, (members.of_project(self.access), self.key))
+        return info.context.load(member_counts, self.key)  # With no coroutine, it costs no task.
 
     @field(guards.CanViewMembers)
     def members(
@@ -100,7 +102,10 @@ class Project(Node):
     ) -> Connection[ProjectMember] | None:
         """Those with a direct or an inherited role, each once, by name."""
         make = partial(ProjectMember.of, self.row, self.access)
-        return connect(make, members.of_project(self.access, search, role), self.key, first, after)
+        listing = members.of_project(self.access, search, role)
+        return connect(
+            make, listing, self.key, first, after, None if search or role else member_counts
+        )
 
     @field(guards.CanInvite, guards.CanViewItsOrganization)
     async def member_candidates(

@@ -57,7 +57,7 @@ class Viewer:
         search: Search = None,
     ) -> Connection[Project]:
         """Those that they see in their organizations or have a role on, by name."""
-        listing = places.project_list(info.context.reader, search, of_organization=False)
+        listing = places.project_list(info.context.services.models, search, of_organization=False)
         return connect(Project.of, listing, self.key, first, after)
 
     @field()

@@ -100,6 +100,22 @@ class ProjectMembership(Membership, table=True):
     address_typed: bool = False  # someone typed their address to invite them here
 
 
+class MemberCount(SQLModel, table=True):
+    """A place's membership rows, by their users' organization role. Triggers keep it."""
+
+    __tablename__ = "member_counts"
+    __table_args__ = (
+        belongs_to_project(),
+        index("member_counts_by_organization", "organization_id", "project_id"),
+    )
+
+    place_id: UUID = Field(primary_key=True)
+    organization_role: str = Field(primary_key=True)  # empty for guests
+    organization_id: UUID = owner_column("organizations")
+    project_id: UUID | None = None
+    members: int
+
+
 class BillingLink(SQLModel, table=True):
     __tablename__ = "billing_links"
     __table_args__ = (index("billing_links_by_organization", "organization_id", "id"),)

@@ -1,0 +1,248 @@
+"""A faster executor, on Strawberry's `execution_context_class`. ROSTER_FAST_EXECUTOR turns it off.
+
+It plans a selection once per document, and then resolves each field for all the objects of a level
+at once. The same resolvers and permission classes decide every value. Anything unusual is left to
+the stock executor: the roots of mutations and subscriptions, interfaces, introspection, and an
+error that must climb past its own field, for which the selection is simply read again.
+"""
+
+import asyncio
+from bisect import bisect_right
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, chain, pairwise
+from operator import attrgetter
+from typing import Any
+
+import graphql as gql
+from graphql.execution.collect_fields import FieldDetailsList, GroupedFieldSet
+from graphql.execution.values import get_argument_values
+from graphql.pyutils import Path
+from strawberry import Info
+from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext
+from strawberry.types.field import StrawberryField
+
+from app.api.inputs import converter, needs_no_coercing
+
+StockExecutor = StrawberryGraphQLCoreExecutionContext
+PathOf = Callable[[int], Path | None]  # of the value at this index; worked out only for an error
+Errors = list[tuple[gql.GraphQLError, Path]]
+
+
+class _LeaveToStock(Exception):
+    pass
+
+
+@dataclass(slots=True)
+class Step:
+    key: str
+    parent: gql.GraphQLObjectType
+    definition: gql.GraphQLField
+    details: FieldDetailsList
+    field: StrawberryField | None  # None for __typename
+    guards: list[Any]
+    convert: Callable[[dict[str, Any]], dict[str, Any]]
+    children: "list[Step]"
+    may_wait: bool
+
+
+Plans = dict[tuple[object, ...], list[Step] | None]
+
+
+class PlannedExecutor(StockExecutor):
+    """`operation_extensions` holds the document's plans."""
+
+    _has_given_up = False
+
+    @classmethod
+    def build(cls, *args: Any, **kwargs: Any) -> Any:
+        schema, document, root, context, given, name, *rest = args
+        operation = gql.get_operation_ast(document, name)
+        ready = {
+            key: given[key]
+            for each in (operation and operation.variable_definitions) or ()
+            if type(given.get(key := each.variable.name.value)) is list
+            and needs_no_coercing(given[key], gql.type_from_ast(schema, each.type))
+        }
+        others = given | {key: [] for key in ready}
+        built = super().build(schema, document, root, context, others, name, *rest, **kwargs)
+        if not isinstance(built, list):
+            built.variable_values.coerced.update(ready)
+        return built
+
+    def execute_fields(
+        self,
+        parent_type: gql.GraphQLObjectType,
+        source_value: Any,
+        path: Path | None,
+        grouped_field_set: GroupedFieldSet,
+        position_context: Any,
+    ) -> Any:
+        def stock() -> Any:
+            return super(PlannedExecutor, self).execute_fields(
+                parent_type, source_value, path, grouped_field_set, position_context
+            )
+
+        async def planned(steps: list[Step]) -> Any:
+            errors: Errors = []
+            try:
+                (result,) = await self._objects(steps, [source_value], lambda _: path, errors)
+            except _LeaveToStock:
+                self._has_given_up = True
+                again = stock()
+                return await again if self.is_awaitable(again) else again
+            for error, at in errors:
+                self.collected_errors.add(error, at)
+            return result
+
+        plans: Plans = self.operation_extensions["plans"]
+        key = (parent_type, *(id(d.node) for each in grouped_field_set.values() for d in each))
+        if key not in plans:
+            try:
+                plans[key] = self._plan(parent_type, grouped_field_set)
+            except _LeaveToStock:
+                plans[key] = None
+        steps = plans[key]
+        return stock() if steps is None or self._has_given_up else planned(steps)
+
+    def _plan(self, parent: gql.GraphQLObjectType, fields: GroupedFieldSet) -> list[Step]:
+        if parent is self.schema.subscription_type:
+            raise _LeaveToStock
+        steps = []
+        for key, details in fields.items():
+            name = details[0].node.name.value
+            definition = self.schema.get_field(parent, name)
+            assert definition, "the document is validated"
+            field = definition.extensions.get("strawberry-definition")
+            named = gql.get_named_type(definition.type)
+            guards = [guard() for guard in field.permission_classes] if field else []
+            is_plain = len(field.extensions) == bool(guards) if field else name == "__typename"
+            if not is_plain or gql.is_abstract_type(named):
+                raise _LeaveToStock
+            children = []
+            if isinstance(named, gql.GraphQLObjectType):
+                children = self._plan(named, self.collect_subfields(named, details)[0])
+            may_wait = bool(field and field.base_resolver) or any(c.may_wait for c in children)
+            convert = converter(definition.args)
+            steps.append(
+                Step(key, parent, definition, details, field, guards, convert, children, may_wait)
+            )
+        return steps
+
+    async def _objects(
+        self, steps: list[Step], sources: list[Any], path_of: PathOf, errors: Errors
+    ) -> list[dict[str, Any]]:
+        waiting = [step for step in steps if step.may_wait]
+        settled = await _settle([self._column(step, sources, path_of, errors) for step in waiting])
+        columns = []
+        for step in steps:
+            column = (
+                settled.pop(0)
+                if step.may_wait
+                else await self._column(step, sources, path_of, errors)
+            )
+            if isinstance(column, BaseException):
+                raise column
+            columns.append(column)
+        keys = [step.key for step in steps]
+        rows = zip(*columns, strict=True) if steps else [()] * len(sources)
+        return [dict(zip(keys, row, strict=False)) for row in rows]
+
+    async def _column(
+        self, step: Step, sources: list[Any], parent_path: PathOf, errors: Errors
+    ) -> list[Any]:
+        def path_of(index: int) -> Path:
+            return Path(parent_path(index), step.key, step.parent.name)
+
+        if step.field is None:
+            return [step.parent.name] * len(sources)
+        if step.guards or step.field.base_resolver:
+            values = await self._resolve(step, step.field, sources)
+            for index, value in enumerate(values):
+                if isinstance(value, Exception):
+                    nodes, path = [each.node for each in step.details], path_of(index)
+                    errors.append((gql.located_error(value, nodes, path.as_list()), path))
+                    values[index] = None
+        else:
+            values = list(map(attrgetter(step.field.python_name), sources))
+        return await self._complete(step, step.definition.type, values, path_of, errors)
+
+    async def _resolve(self, step: Step, field: StrawberryField, sources: list[Any]) -> list[Any]:
+        """Each source's value, or its error."""
+        node, resolver = step.details[0].node, field.base_resolver
+        raw = self.build_resolve_info(
+            step.definition, [node], step.parent, Path(None, step.key, None)
+        )
+        info: Info[Any, Any] = Info(raw, field)
+        try:
+            given = get_argument_values(step.definition, node, self.variable_values)
+        except gql.GraphQLError:
+            raise _LeaveToStock from None
+        arguments = step.convert(given)
+        own = {**arguments, "info": info} if resolver and resolver.info_parameter else arguments
+        read: Any = resolver.wrapped_func if resolver else attrgetter(field.python_name)
+        values: list[Any] = []
+        for source in sources:
+            try:
+                for guard in step.guards:
+                    if guard.has_permission(source, info, **arguments) is not True:
+                        guard.on_unauthorized()
+                values.append(read(source, **own))
+            except Exception as error:
+                values.append(error)
+        pending = [index for index, value in enumerate(values) if hasattr(value, "__await__")]
+        for index, value in zip(pending, await _settle([values[i] for i in pending]), strict=True):
+            values[index] = value
+        return values
+
+    async def _complete(
+        self, step: Step, kind: Any, values: list[Any], path_of: PathOf, errors: Errors
+    ) -> list[Any]:
+        is_required = isinstance(kind, gql.GraphQLNonNull)
+        kind = kind.of_type if is_required else kind
+        present = [index for index, value in enumerate(values) if value is not None]
+        if len(present) < len(values):
+            if is_required:
+                raise _LeaveToStock
+            given = [values[index] for index in present]
+            done = iter(
+                await self._complete(step, kind, given, lambda i: path_of(present[i]), errors)
+            )
+            return [None if value is None else next(done) for value in values]
+        if not values:
+            return values
+        if isinstance(kind, gql.GraphQLObjectType):
+            return await self._objects(step.children, values, path_of, errors)
+        if isinstance(kind, gql.GraphQLList):
+            starts = list(accumulate(map(len, values), initial=0))
+
+            def item_path(index: int) -> Path:
+                owner = bisect_right(starts, index) - 1
+                return Path(path_of(owner), index - starts[owner], None)
+
+            items = await self._complete(
+                step, kind.of_type, list(chain(*values)), item_path, errors
+            )
+            return [items[start:end] for start, end in pairwise(starts)]
+        if {_AS_THEY_ARE.get(kind.name)} == set(map(type, values)):
+            return values
+        try:
+            return list(map(kind.coerce_output_value, values))
+        except Exception:
+            raise _LeaveToStock from None
+
+
+_AS_THEY_ARE = {"String": str, "ID": str, "Boolean": bool}
+
+
+async def _settle(awaitables: Sequence[Awaitable[Any]]) -> list[Any]:
+    """The result or the error of each. A task is spent only where two coroutines must overlap."""
+    if sum(map(asyncio.iscoroutine, awaitables)) > 1:
+        return await asyncio.gather(*awaitables, return_exceptions=True)
+    results = []
+    for each in awaitables:
+        try:
+            results.append(await each)
+        except Exception as error:
+            results.append(error)
+    return results
