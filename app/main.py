@@ -6,7 +6,6 @@ from contextlib import asynccontextmanager
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
-from starlette.middleware.gzip import GZipMiddleware
 from starlette.routing import Route, WebSocketRoute
 
 from app import demo
@@ -15,6 +14,7 @@ from app.background import in_background
 from app.services import open_services
 from app.settings import Settings
 from app.web import admin, endpoint, export, graphiql, health
+from app.web.responses import COMPRESSED
 from app.web.sockets import GraphQLSocket
 
 
@@ -35,14 +35,14 @@ def create_app(settings: Settings, database_url: str) -> Starlette:
         Route("/graphql", endpoint.graphql, methods=["GET", "POST"]),
         WebSocketRoute("/graphql", GraphQLSocket()),
         Route("/api/admin/members", admin.add_member, methods=["POST"]),
-        Route("/api/projects/{id}/members.csv", export.of_project),
-        Route("/api/organizations/{id}/members.csv", export.of_organization),
+        Route("/api/projects/{id}/members.csv", export.of_project, middleware=COMPRESSED),
+        Route("/api/organizations/{id}/members.csv", export.of_organization, middleware=COMPRESSED),
         Route("/healthz", health.healthz),
         Route("/readyz", health.readyz),
         *graphiql.routes(settings),
         *(demo.routes() if settings.demo else []),
     ]
-    middleware = [Middleware(GZipMiddleware, minimum_size=1000, compresslevel=4)]
+    middleware = []
     if settings.cors_origins:
         cors = Middleware(
             CORSMiddleware,
@@ -51,5 +51,5 @@ def create_app(settings: Settings, database_url: str) -> Starlette:
             allow_headers=["*"],
             max_age=7200,
         )
-        middleware.insert(0, cors)
+        middleware.append(cors)
     return Starlette(routes=routes, middleware=middleware, lifespan=lifespan)

@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import re
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
@@ -25,7 +26,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="make bench ARGS=")
     parser.add_argument("--rounds", type=int, default=5, choices=range(1, 21), metavar="N")
     parser.add_argument("--seconds", type=int, default=2, choices=range(1, 61), metavar="S")
-    parser.add_argument("--only", default="", help="run the cases whose title holds this")
+    parser.add_argument("--only", default="", help="run the cases whose title matches this pattern")
     parser.add_argument("--data", type=Path, default=Path(tempfile.gettempdir()) / "roster-bench")
     options, models = parser.parse_args(), load_models(Settings())
 
@@ -38,7 +39,7 @@ def main() -> None:
         tenfold = stack.enter_context(serving("Roster", TENFOLD.url(url)))
         last_page = asyncio.run(_last_page(TENFOLD.url(url)))
         cases = [*_base_cases(base, models), *_tenfold_cases(tenfold, models, last_page)]
-        cases = [case for case in cases if options.only in case.title]
+        cases = [case for case in cases if re.search(options.only, case.title)]
 
         for case in cases:
             case.run(1)  # to warm up

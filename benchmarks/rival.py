@@ -66,6 +66,7 @@ def _inline(sql: str, constants: Mapping[str, object] = {}, **expressions: str) 
 def _functions(models: RoleModels) -> str:
     projects = places.project_list(models, None, of_organization=False)
     people = members.everyone(models.default, on_project=True)
+    counted = _inline(counts.COUNTS, count_parameters(models), ids="(ARRAY(SELECT id FROM shown))")
     return f"""
     CREATE FUNCTION rival_private.viewer() RETURNS uuid LANGUAGE plpgsql STABLE AS $$ BEGIN
         RETURN (SELECT s.user_id FROM sessions s JOIN users u ON u.id = s.user_id
@@ -81,8 +82,8 @@ def _functions(models: RoleModels) -> str:
         SELECT 'prj_' || replace(shown.id::text, '-', ''), shown.name::text, counted.members::int,
             (r.role, r.permissions)::rival.access
         FROM shown JOIN rival_private.roles r
-            ON r.role_model = shown.role_model AND {_SAME_FACTS.format("shown")},
-        LATERAL ({_inline(counts.COUNTS, count_parameters(models), ids="ARRAY[shown.id]")}) counted
+            ON r.role_model = shown.role_model AND {_SAME_FACTS.format("shown")}
+        JOIN ({counted}) counted ON counted.id = shown.id
         ORDER BY shown.sort_name, shown.id;
     END $$;
 

@@ -22,6 +22,11 @@ def live(alias: str) -> str:
     return f"({alias}.expires_at IS NULL OR {alias}.expires_at > now())"
 
 
+def one_organization(key: str) -> str:
+    """Joins `o` by its index. With a plain join, PostgreSQL may read every organization."""
+    return f"CROSS JOIN LATERAL (SELECT * FROM organizations WHERE id = {key} LIMIT 1) o"
+
+
 def join_organization_membership(user: str, organization: str = "o.id") -> str:
     return f"""LEFT JOIN organization_memberships om
         ON om.user_id = {user} AND om.organization_id = {organization} AND {live("om")}"""
@@ -73,8 +78,7 @@ ANSWERS = f"""
     FROM unnest(:places::uuid[], :are_projects::bool[], :users::uuid[])
         WITH ORDINALITY asked(id, is_project, user_id, number)
     LEFT JOIN projects p ON p.id = asked.id AND asked.is_project
-    JOIN organizations o
-        ON o.id = CASE WHEN asked.is_project THEN p.organization_id ELSE asked.id END
+    {one_organization("CASE WHEN asked.is_project THEN p.organization_id ELSE asked.id END")}
     {join_memberships("asked.user_id")}"""
 
 

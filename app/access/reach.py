@@ -23,6 +23,8 @@ from app.domain.role_model import RoleModel, RoleModels, Visibility
 Parameters = Mapping[str, tuple[str, ...]]
 Audience = tuple[tuple[str, tuple[str, ...]], ...]  # some of the members of any project
 
+_VISIBILITIES = ", ".join(f"('{each}')" for each in Visibility)
+
 
 def projects_of_person(where: str = "TRUE", tail: str = "", *, within: str | None = None) -> str:
     """`id` and `sort_name` of what `:user_id` sees `within` one organization, or in their own."""
@@ -30,9 +32,8 @@ def projects_of_person(where: str = "TRUE", tail: str = "", *, within: str | Non
     scope = f"o.id = {within}" if within else "om.role IS NOT NULL"
     return f"""
         SELECT page.* FROM organizations o {memberships}
-        JOIN unnest(:open_models::text[], :open_roles::text[], :open_visibilities::text[])
-            opened(role_model, role, visibility)
-            ON opened.role_model = o.role_model AND opened.role = coalesce(om.role, '')
+        JOIN (VALUES {_VISIBILITIES}) opened(visibility)
+            ON concat(o.role_model, '/', om.role, '/', opened.visibility) = ANY(:opened)
         CROSS JOIN LATERAL (
             SELECT p.id, p.sort_name FROM projects p
             WHERE p.organization_id = o.id AND p.visibility = opened.visibility AND {where} {tail}
@@ -49,18 +50,14 @@ def projects_of_person(where: str = "TRUE", tail: str = "", *, within: str | Non
 
 @cache
 def project_parameters(models: RoleModels) -> Parameters:
-    opened = [
-        (model.key, role or "", visibility)
-        for model in models
-        for role in _organization_roles(model)
-        for visibility in Visibility
-        if _access(model, role, None, visibility).role
-    ]
-    keys, roles, visibilities = zip(*opened, strict=True) if opened else ((), (), ())
     return {
-        "open_models": keys,
-        "open_roles": roles,
-        "open_visibilities": visibilities,
+        "opened": tuple(
+            f"{model.key}/{role or ''}/{visibility}"
+            for model in models
+            for role in _organization_roles(model)
+            for visibility in Visibility
+            if _access(model, role, None, visibility).role
+        ),
         "guest_models": tuple(
             model.key for model in models if _access(model, None, model.project_roles.top.key).role
         ),

@@ -1,22 +1,20 @@
 """What the resolvers of one request share: the caller, and loaders that batch their reads."""
 
-from collections.abc import Awaitable, Callable, Hashable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
-from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeAlias
 
 import strawberry
-from strawberry.dataloader import DataLoader
 
 from app.actions.change import Change
 from app.actions.idempotency import Retryable
 from app.actions.transaction import transact
+from app.api.loader import Key, Loader, Value
 from app.domain.callers import Caller
 from app.domain.outcomes import Outcome
 from app.reads.reader import Reader
 from app.services import Services
 
-Key = TypeVar("Key", bound=Hashable)
-Value = TypeVar("Value")
 Arguments = ParamSpec("Arguments")
 
 Read = Callable[[Reader, list[Key]], Awaitable[Mapping[Key, Value]]]
@@ -48,13 +46,13 @@ class Context:
 
     def forget(self) -> None:
         """Drop all that was read, roles above all."""
-        self._loaders: dict[object, DataLoader[Any, Any]] = {}
+        self._loaders: dict[object, Loader[Any, Any]] = {}
 
     def load(self, read: Read[Key, Value], key: Key) -> Awaitable[Value | None]:
         """One value of a batched read, or None if there is none that the caller may see."""
         loader = self._loaders.get(read)
         if loader is None:
-            loader = self._loaders[read] = DataLoader(partial(_in_order, read, self.reader))
+            loader = self._loaders[read] = Loader(partial(read, self.reader))
         return loader.load(key)
 
     async def write(
@@ -67,11 +65,6 @@ class Context:
         return await transact(
             self.services, self.caller, lambda c: action(c, *args, **kwargs), self.retryable
         )
-
-
-async def _in_order(read: Read[Key, Value], reader: Reader, keys: list[Key]) -> list[Value | None]:
-    found = await read(reader, keys)
-    return [found.get(key) for key in keys]
 
 
 Info: TypeAlias = strawberry.Info[Context, None]

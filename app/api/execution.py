@@ -38,7 +38,9 @@ async def execute(
 
 async def run(context: Context, operation: Operation, variables: dict[str, Any]) -> Reply:
     result = execute_document(**_arguments(context, operation, variables))
-    return reply_of(await result if isawaitable(result) else result)
+    reply = reply_of(result if isinstance(result, ExecutionResult) else await result)
+    context.forget()  # The executor is a cycle, and would hold the rows until the next collection.
+    return reply
 
 
 async def replies(
@@ -74,9 +76,9 @@ def _plans_of(operation: Operation) -> Plans:
     """Kept as long as the parsed document, unless @skip or @include may change the selection."""
     if operation not in _PLANS:
         location = operation.document.loc
-        _PLANS[operation] = {} if location and "@" not in location.source.body else None
+        _PLANS[operation] = Plans() if location and "@" not in location.source.body else None
     plans = _PLANS[operation]
-    return {} if plans is None else plans
+    return Plans() if plans is None else plans
 
 
 def reply_of(result: ExecutionResult) -> Reply:

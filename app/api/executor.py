@@ -8,11 +8,14 @@ error that must climb past its own field, for which the selection is simply read
 
 import asyncio
 from bisect import bisect_right
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate, chain, pairwise
 from operator import attrgetter
-from typing import Any
+from types import CoroutineType, NoneType
+from typing import Any, get_origin
 
 import graphql as gql
 from graphql.execution.collect_fields import FieldDetailsList, GroupedFieldSet
@@ -22,7 +25,7 @@ from strawberry import Info
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext
 from strawberry.types.field import StrawberryField
 
-from app.api.inputs import converter, needs_no_coercing
+from app.api.inputs import converter, lists_of_inputs
 
 StockExecutor = StrawberryGraphQLCoreExecutionContext
 PathOf = Callable[[int], Path | None]  # of the value at this index; worked out only for an error
@@ -43,10 +46,14 @@ class Step:
     guards: list[Any]
     convert: Callable[[dict[str, Any]], dict[str, Any]]
     children: "list[Step]"
-    may_wait: bool
+    awaits: bool
+    may_wait: bool  # it, or any step below it
 
 
-Plans = dict[tuple[object, ...], list[Step] | None]
+class Plans(dict[tuple[object, ...], list[Step] | None]):
+    """What has been worked out for one document. None leaves a selection to the stock executor."""
+
+    lists: Mapping[str, Callable[[object], bool]] | None = None
 
 
 class PlannedExecutor(StockExecutor):
@@ -57,13 +64,10 @@ class PlannedExecutor(StockExecutor):
     @classmethod
     def build(cls, *args: Any, **kwargs: Any) -> Any:
         schema, document, root, context, given, name, *rest = args
-        operation = gql.get_operation_ast(document, name)
-        ready = {
-            key: given[key]
-            for each in (operation and operation.variable_definitions) or ()
-            if type(given.get(key := each.variable.name.value)) is list
-            and needs_no_coercing(given[key], gql.type_from_ast(schema, each.type))
-        }
+        plans: Plans = kwargs["operation_extensions"]["plans"]
+        if plans.lists is None:
+            plans.lists = lists_of_inputs(schema, gql.get_operation_ast(document, name))
+        ready = {k: given[k] for k, fits in plans.lists.items() if fits(given.get(k))}
         others = given | {key: [] for key in ready}
         built = super().build(schema, document, root, context, others, name, *rest, **kwargs)
         if not isinstance(built, list):
@@ -122,10 +126,21 @@ class PlannedExecutor(StockExecutor):
             children = []
             if isinstance(named, gql.GraphQLObjectType):
                 children = self._plan(named, self.collect_subfields(named, details)[0])
-            may_wait = bool(field and field.base_resolver) or any(c.may_wait for c in children)
+            may_wait = _awaits(field) or any(c.may_wait for c in children)
             convert = converter(definition.args)
             steps.append(
-                Step(key, parent, definition, details, field, guards, convert, children, may_wait)
+                Step(
+                    key,
+                    parent,
+                    definition,
+                    details,
+                    field,
+                    guards,
+                    convert,
+                    children,
+                    _awaits(field),
+                    may_wait,
+                )
             )
         return steps
 
@@ -134,7 +149,7 @@ class PlannedExecutor(StockExecutor):
     ) -> list[dict[str, Any]]:
         waiting = [step for step in steps if step.may_wait]
         settled = await _settle([self._column(step, sources, path_of, errors) for step in waiting])
-        columns = []
+        results: list[dict[str, Any]] = [{} for _ in sources]
         for step in steps:
             column = (
                 settled.pop(0)
@@ -143,10 +158,10 @@ class PlannedExecutor(StockExecutor):
             )
             if isinstance(column, BaseException):
                 raise column
-            columns.append(column)
-        keys = [step.key for step in steps]
-        rows = zip(*columns, strict=True) if steps else [()] * len(sources)
-        return [dict(zip(keys, row, strict=False)) for row in rows]
+            key = step.key
+            for result, value in zip(results, column, strict=True):
+                result[key] = value
+        return results
 
     async def _column(
         self, step: Step, sources: list[Any], parent_path: PathOf, errors: Errors
@@ -157,17 +172,20 @@ class PlannedExecutor(StockExecutor):
         if step.field is None:
             return [step.parent.name] * len(sources)
         if step.guards or step.field.base_resolver:
-            values = await self._resolve(step, step.field, sources)
-            for index, value in enumerate(values):
-                if isinstance(value, Exception):
-                    nodes, path = [each.node for each in step.details], path_of(index)
-                    errors.append((gql.located_error(value, nodes, path.as_list()), path))
-                    values[index] = None
+            values = self._resolve(step, step.field, sources)
+            if step.awaits:
+                values = await _settle(values)
+            if any(issubclass(kind, Exception) for kind in set(map(type, values))):
+                for index, value in enumerate(values):
+                    if isinstance(value, Exception):
+                        nodes, path = [each.node for each in step.details], path_of(index)
+                        errors.append((gql.located_error(value, nodes, path.as_list()), path))
+                        values[index] = None
         else:
             values = list(map(attrgetter(step.field.python_name), sources))
         return await self._complete(step, step.definition.type, values, path_of, errors)
 
-    async def _resolve(self, step: Step, field: StrawberryField, sources: list[Any]) -> list[Any]:
+    def _resolve(self, step: Step, field: StrawberryField, sources: list[Any]) -> list[Any]:
         """Each source's value, or its error."""
         node, resolver = step.details[0].node, field.base_resolver
         raw = self.build_resolve_info(
@@ -179,20 +197,24 @@ class PlannedExecutor(StockExecutor):
         except gql.GraphQLError:
             raise _LeaveToStock from None
         arguments = step.convert(given)
-        own = {**arguments, "info": info} if resolver and resolver.info_parameter else arguments
         read: Any = resolver.wrapped_func if resolver else attrgetter(field.python_name)
+        if own := (
+            {**arguments, "info": info} if resolver and resolver.info_parameter else arguments
+        ):
+            read = partial(read, **own)
+        if not (step.guards or step.awaits):
+            with suppress(Exception):  # Then once more, one by one, to see whose error it is.
+                return list(map(read, sources))
+        guards = [(guard, partial(guard.has_permission, **arguments)) for guard in step.guards]
         values: list[Any] = []
         for source in sources:
             try:
-                for guard in step.guards:
-                    if guard.has_permission(source, info, **arguments) is not True:
+                for guard, permits in guards:
+                    if permits(source, info) is not True:
                         guard.on_unauthorized()
-                values.append(read(source, **own))
+                values.append(read(source))
             except Exception as error:
                 values.append(error)
-        pending = [index for index, value in enumerate(values) if hasattr(value, "__await__")]
-        for index, value in zip(pending, await _settle([values[i] for i in pending]), strict=True):
-            values[index] = value
         return values
 
     async def _complete(
@@ -200,10 +222,11 @@ class PlannedExecutor(StockExecutor):
     ) -> list[Any]:
         is_required = isinstance(kind, gql.GraphQLNonNull)
         kind = kind.of_type if is_required else kind
-        present = [index for index, value in enumerate(values) if value is not None]
-        if len(present) < len(values):
+        types = set(map(type, values))
+        if NoneType in types:
             if is_required:
                 raise _LeaveToStock
+            present = [index for index, value in enumerate(values) if value is not None]
             given = [values[index] for index in present]
             done = iter(
                 await self._complete(step, kind, given, lambda i: path_of(present[i]), errors)
@@ -224,7 +247,9 @@ class PlannedExecutor(StockExecutor):
                 step, kind.of_type, list(chain(*values)), item_path, errors
             )
             return [items[start:end] for start, end in pairwise(starts)]
-        if {_AS_THEY_ARE.get(kind.name)} == set(map(type, values)):
+        if types == {_AS_THEY_ARE.get(kind.name)} and (
+            int not in types or max(map(abs, values)) < 2**31
+        ):
             return values
         try:
             return list(map(kind.coerce_output_value, values))
@@ -232,17 +257,29 @@ class PlannedExecutor(StockExecutor):
             raise _LeaveToStock from None
 
 
-_AS_THEY_ARE = {"String": str, "ID": str, "Boolean": bool}
+_AS_THEY_ARE = {"String": str, "ID": str, "Boolean": bool, "Int": int}
 
 
-async def _settle(awaitables: Sequence[Awaitable[Any]]) -> list[Any]:
+def _awaits(field: StrawberryField | None) -> bool:
+    resolver = field.base_resolver if field else None
+    returns = resolver and get_origin(resolver.wrapped_func.__annotations__["return"])
+    return bool(resolver and resolver.is_async) or returns is Awaitable
+
+
+async def _settle(values: list[Any]) -> list[Any]:
     """The result or the error of each. A task is spent only where two coroutines must overlap."""
-    if sum(map(asyncio.iscoroutine, awaitables)) > 1:
-        return await asyncio.gather(*awaitables, return_exceptions=True)
+    if list(map(type, values)).count(CoroutineType) > 1:
+        values = [asyncio.create_task(v) if type(v) is CoroutineType else v for v in values]
     results = []
-    for each in awaitables:
-        try:
-            results.append(await each)
-        except Exception as error:
-            results.append(error)
+    try:
+        for each in values:
+            try:
+                results.append(each if isinstance(each, Exception) else await each)
+            except Exception as error:
+                results.append(error)
+    except asyncio.CancelledError:
+        for each in values:
+            if isinstance(each, asyncio.Task):
+                each.cancel()
+        raise
     return results

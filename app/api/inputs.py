@@ -1,7 +1,8 @@
 """The fast executor's short cuts for input. Whatever they don't recognise takes the stock way."""
 
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import graphql as gql
@@ -13,6 +14,8 @@ def converter(fields: Mapping[str, gql.GraphQLArgument | gql.GraphQLInputField])
     """From coerced values to a resolver's keyword arguments, as Strawberry would."""
     names = {name: f.extensions["strawberry-definition"].python_name for name, f in fields.items()}
     inner = {name: convert for name, f in fields.items() if (convert := _converter_of(f.type))}
+    if not inner:
+        return lambda given: {names[name]: value for name, value in given.items()}
     return lambda given: {
         names[name]: inner[name](value) if name in inner and value is not None else value
         for name, value in given.items()
@@ -30,29 +33,30 @@ def _converter_of(kind: Any) -> Convert | None:
     return None
 
 
-def needs_no_coercing(value: object, kind: Any) -> bool:
-    """Whether this is a list of inputs, such as checks, whose every field is a fitting string."""
-    kind = gql.get_nullable_type(kind)
-    if type(value) is not list or not isinstance(kind, gql.GraphQLList):
-        return False
-    item = gql.get_nullable_type(kind.of_type)
-    if not isinstance(item, gql.GraphQLInputObjectType):
-        return False
-    required, allowed = _string_fields(item)
-    return all(type(each) is dict and required <= each.keys() <= allowed for each in value) and {
-        type(field) for each in value for field in each.values()
-    } <= {str}
+def lists_of_inputs(
+    schema: gql.GraphQLSchema, operation: gql.OperationDefinitionNode | None
+) -> dict[str, Callable[[object], bool]]:
+    """For each variable that is a list of inputs, such as checks: does a value need no coercing?"""
+    found: dict[str, Callable[[object], bool]] = {}
+    for each in (operation and operation.variable_definitions) or ():
+        declared: Any = gql.type_from_ast(schema, each.type)
+        kind = gql.get_nullable_type(declared)
+        item = gql.get_nullable_type(kind.of_type) if gql.is_list_type(kind) else None
+        if isinstance(item, gql.GraphQLInputObjectType):
+            fields = item.fields.items()
+            required = {name for name, field in fields if gql.is_required_input_field(field)}
+            strings = {
+                name for name, field in fields if str(field.type).rstrip("!") in ("String", "ID")
+            }
+            found[each.variable.name.value] = partial(_all_fitting_strings, required, strings)
+    return found
 
 
-@cache
-def _string_fields(kind: gql.GraphQLInputObjectType) -> tuple[set[str], set[str]]:
-    """The dataclass supplies the default of any field that is left out."""
-    fields = kind.fields.items()
+def _all_fitting_strings(required: set[str], strings: set[str], value: object) -> bool:
+    """The input's dataclass supplies the default of any field that is left out."""
     return (
-        {name for name, field in fields if gql.is_required_input_field(field)},
-        {
-            n
-            for n, f in fields
-            if gql.get_nullable_type(f.type) in (gql.GraphQLString, gql.GraphQLID)
-        },
+        type(value) is list
+        and set(map(type, value)) == {dict}
+        and all(required <= set(names) <= strings for names in set(map(tuple, value)))
+        and set(map(type, chain.from_iterable(map(dict.values, value)))) <= {str}
     )

@@ -94,14 +94,17 @@ def parse_json(text: str | bytes | bytearray) -> Any:
 
 def check_variables(variables: Mapping[str, Any], kind: OperationType, settings: Settings) -> None:
     """Far too many rows are refused here, before each of them is converted."""
-    waiting: list[object] = [variables]
+    level: list[Any] = [variables]
     left = max(settings.max_batch_rows, settings.max_checks, 1000) * VALUES_PER_ROW
-    while waiting:
-        value = waiting.pop()
-        if isinstance(value, dict | list):
-            left -= len(value)
-            if left < 0 and kind is OperationType.MUTATION:
-                raise too_large("many rows", settings.max_batch_rows, "max_batch_rows")
-            if left < 0:
-                raise too_large("many checks", settings.max_checks, "max_checks")
-            waiting += value.values() if isinstance(value, dict) else value
+    while level:
+        left -= sum(map(len, level))
+        if left < 0 and kind is OperationType.MUTATION:
+            raise too_large("many rows", settings.max_batch_rows, "max_batch_rows")
+        if left < 0:
+            raise too_large("many checks", settings.max_checks, "max_checks")
+        level = [
+            value
+            for each in level
+            for value in (each if type(each) is list else each.values())
+            if type(value) is dict or type(value) is list
+        ]

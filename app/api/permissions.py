@@ -92,8 +92,8 @@ class CanSeeAddress(Guard):
 
     def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
         return bool(
-            source.is_viewer
-            or sees_every_address(source.access)
+            sees_every_address(source.access)
+            or source.is_viewer
             or (source.address_typed and sees_typed_addresses(source.access))
         )
 

@@ -1,5 +1,6 @@
 """`roster serve`"""
 
+import gc
 import signal
 import sys
 
@@ -49,6 +50,13 @@ def _for_demo(settings: Settings) -> Settings:
     return settings.model_copy(update={"demo": True, **apart})
 
 
+def _tune_collector() -> None:
+    """Otherwise it walks every imported module again and again, and a request waits each time."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000, 10, 10)
+
+
 def _run(settings: Settings, listener: Listener, *, access_log: bool) -> None:
     import uvicorn
 
@@ -70,6 +78,7 @@ def _run(settings: Settings, listener: Listener, *, access_log: bool) -> None:
             ws_max_size=settings.max_body_bytes,
             timeout_graceful_shutdown=DRAIN_SECONDS,
         )
+        _tune_collector()
         listener.open()
         click.echo(f"Database: {describe_database(settings)}", err=True)
         click.echo(f"API and GraphiQL: {listener.url}/graphql", err=True)

@@ -33,6 +33,7 @@ CONNECTION_ERRORS = (
     asyncpg.InternalClientError,
 )
 
+_FAILURES = (*CONNECTION_ERRORS, asyncpg.InterfaceError)
 _PARAMETER = re.compile(r"(?<![:\w]):([a-z_]+)")
 
 
@@ -73,37 +74,32 @@ class Database(Sql):
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Transaction]:
-        # Actions re-read after taking a lock, which a stricter default level would defeat.
-        async with (
-            self._connection() as connection,
-            connection.transaction(isolation="read_committed"),
-        ):
-            yield Transaction(connection)
-
-    async def _fetch(self, text: str, arguments: list[object]) -> list[Row]:
-        async with self._connection() as connection:
-            return await connection.fetch(text, *arguments)
-
-    @asynccontextmanager
-    async def _connection(self) -> AsyncIterator[Connection]:
+        connection = await self._acquire()
         try:
-            async with asyncio.timeout(WAIT_FOR_CONNECTION_SECONDS):
-                connection: Any = await self.pool.acquire()
-        except (*CONNECTION_ERRORS, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
-            raise _unavailable(error) from error
-        try:
-            yield connection
-        except TimeoutError as error:
-            message = "The database took longer than the limit (ROSTER_STATEMENT_TIMEOUT)."
-            raise Refusal(ErrorCode.UNAVAILABLE, message) from error
-        except CONNECTION_ERRORS as error:
-            raise _unavailable(error) from error
-        except asyncpg.InterfaceError as error:
-            if isinstance(error, ValueError):  # a bad argument: our fault, not the database's
-                raise
-            raise _unavailable(error) from error
+            # Actions re-read after taking a lock, which a stricter default level would defeat.
+            async with connection.transaction(isolation="read_committed"):
+                yield Transaction(connection)
+        except _FAILURES as error:
+            raise _coded(error) from error
         finally:
             await self.pool.release(connection)
+
+    async def _fetch(self, text: str, arguments: list[object]) -> list[Row]:
+        connection = await self._acquire()
+        try:
+            rows: list[Row] = await connection.fetch(text, *arguments)
+        except _FAILURES as error:
+            raise _coded(error) from error
+        finally:
+            await self.pool.release(connection)
+        return rows
+
+    async def _acquire(self) -> Any:
+        try:
+            async with asyncio.timeout(WAIT_FOR_CONNECTION_SECONDS):
+                return await self.pool.acquire()
+        except (*_FAILURES, asyncpg.PostgresError) as error:
+            raise _unavailable(error) from error
 
 
 @asynccontextmanager
@@ -134,7 +130,9 @@ def _as_text(value: object) -> str:
 
 async def _prepare(connection: Connection) -> None:
     # Every statement is written for one plan, and planning would take longer than running it.
-    await connection.execute("SET plan_cache_mode = force_generic_plan; SET jit = off")
+    await connection.execute(
+        "SET plan_cache_mode = force_generic_plan; SET jit = off; SET random_page_cost = 1.1"
+    )
     await connection.set_type_codec(
         "jsonb", schema="pg_catalog", encoder=_to_json, decoder=orjson.loads
     )
@@ -148,6 +146,14 @@ async def _keep_as_it_is(connection: Connection) -> None:
 def _numbered(sql: str) -> tuple[str, tuple[str, ...]]:
     names = tuple(dict.fromkeys(_PARAMETER.findall(sql)))
     return _PARAMETER.sub(lambda found: f"${names.index(found[1]) + 1}", sql), names
+
+
+def _coded(error: BaseException) -> BaseException:
+    if isinstance(error, TimeoutError):
+        message = "The database took longer than the limit (ROSTER_STATEMENT_TIMEOUT)."
+        return Refusal(ErrorCode.UNAVAILABLE, message)
+    # A bad argument is our fault, not the database's.
+    return error if isinstance(error, ValueError) else _unavailable(error)
 
 
 def _unavailable(error: BaseException) -> Refusal:

@@ -6,9 +6,10 @@ from functools import cache
 from typing import Any, TypeVar
 
 from sqlalchemy import Table
+from sqlalchemy.orm import class_mapper
 from sqlmodel import SQLModel
 
-from app.db.connection import Sql
+from app.db.connection import Row, Sql
 
 Model = TypeVar("Model", bound=SQLModel)
 
@@ -23,7 +24,7 @@ class Store:
         """The rows as they are after all that was saved so far."""
         await self.flush()
         rows = await self._sql.fetch(f"SELECT * FROM {_table(model).name} WHERE {where}", **values)
-        return [model(**row) for row in rows]
+        return [_made_from(model, row) for row in rows]
 
     def save(self, row: Model) -> Model:
         self._saved[_table(type(row))][id(row)] = row
@@ -47,6 +48,13 @@ class Store:
         """Insert rows that nothing will read back, without the cost of making objects."""
         if rows:
             await self._sql.execute(_insert(_table(model)), rows=rows)
+
+
+def _made_from(model: type[Model], row: Row) -> Model:
+    """As SQLAlchemy's own loading does it: the constructor takes ten times as long."""
+    made: Model = class_mapper(model).class_manager.new_instance()
+    vars(made).update(row.items())
+    return made
 
 
 def _table(model: type[SQLModel]) -> Table:

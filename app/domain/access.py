@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from app.domain.permissions import OrganizationPermission, ProjectPermission
@@ -50,7 +50,7 @@ class Access:
     def _allowed(self) -> frozenset[str]:
         return frozenset(self.permissions)
 
-    @property
+    @cached_property
     def role_key(self) -> str | None:
         return self.role.key if self.role else None
 
@@ -66,7 +66,7 @@ class Access:
     def is_on_project(self) -> bool:
         return self.ladder is self.model.project_roles
 
-    @property
+    @cached_property
     def is_member(self) -> bool:
         """Visibility makes nobody a member."""
         return self.direct is not None or self.inherited is not None
@@ -86,6 +86,7 @@ class Access:
         return role is not None and permission in role.permissions
 
 
+@lru_cache(maxsize=1024)
 def sees_every_address(viewer: Access) -> bool:
     return viewer.organization_allows(OrganizationPermission.MANAGE_MEMBERS)
 

@@ -5,11 +5,10 @@ from enum import Enum
 from typing import NamedTuple, Self
 from uuid import UUID
 
+from asyncpg.pgproto import pgproto
 from uuid_utils.compat import uuid7
 
 from app.domain.errors import invalid
-
-_ID = re.compile(r"([a-z]{3})_((?:[0-9a-f]{32}){1,2})")
 
 
 def new_id() -> UUID:
@@ -33,16 +32,16 @@ class Kind(Enum):
     def __init__(self, prefix: str, noun: str, uuid_count: int = 1) -> None:
         self.prefix = prefix
         self.noun = noun
-        self.uuid_count = uuid_count
+        self.pattern = re.compile(f"{prefix}_[0-9a-f]{{{32 * uuid_count}}}")
 
     def format(self, first: UUID, second: UUID | None = None) -> str:
         return f"{self.prefix}_{first.hex}{second.hex if second else ''}"
 
     def parse(self, text: str, *path: str) -> UUID:
-        kind, parts = parse_id(text, *path)
-        if kind is not self:
-            raise invalid(f"Expected the id of {self.noun}, but got that of {kind.noun}.", *path)
-        return parts[0]
+        if self.pattern.fullmatch(text):
+            return pgproto.UUID(text[4:36])  # a subclass that is made and hashed in C
+        kind, _ = parse_id(text, *path)
+        raise invalid(f"Expected the id of {self.noun}, but got that of {kind.noun}.", *path)
 
 
 class PlaceId(NamedTuple):
@@ -61,13 +60,15 @@ class PlaceId(NamedTuple):
 
     @classmethod
     def either(cls, text: str, field: str) -> Self:
-        kind, parts = parse_id(text, field)
-        if kind not in (Kind.ORGANIZATION, Kind.PROJECT):
+        if text.startswith(Kind.PROJECT.prefix):
+            return cls(Kind.PROJECT.parse(text, field), True)
+        kind, (key, *_) = parse_id(text, field)
+        if kind is not Kind.ORGANIZATION:
             message = (
                 f"Expected the id of a project or an organization, but got that of {kind.noun}."
             )
             raise invalid(message, field)
-        return cls(parts[0], kind is Kind.PROJECT)
+        return cls(key, False)
 
     @classmethod
     def of(cls, organization_id: UUID, project_id: UUID | None) -> Self:
@@ -82,8 +83,7 @@ _KINDS = {kind.prefix: kind for kind in Kind}
 
 
 def parse_id(text: str, *path: str) -> tuple[Kind, list[UUID]]:
-    match = _ID.fullmatch(text)
-    kind = _KINDS.get(match[1]) if match else None
-    if match is None or kind is None or len(match[2]) != 32 * kind.uuid_count:
+    kind = _KINDS.get(text[:3])
+    if kind is None or not kind.pattern.fullmatch(text):
         raise invalid("This is not an id that Roster issued.", *path)
-    return kind, [UUID(match[2][32 * n : 32 * (n + 1)]) for n in range(kind.uuid_count)]
+    return kind, [UUID(text[start : start + 32]) for start in range(4, len(text), 32)]

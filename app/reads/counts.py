@@ -2,26 +2,39 @@
 
 from uuid import UUID
 
+from app.access.facts import one_organization
 from app.access.reach import count_parameters
 from app.reads import members, pages
 from app.reads.reader import Reader
 
+_HAS_EXPIRED = "organization_id = o.id AND expires_at <= now()"
+
 # The counters include a membership that has expired until it is swept away, seconds later.
 # Meanwhile the count is null here, and the members are counted one by one.
-COUNTS = """
-    SELECT asked.id, o.role_model, p.id IS NOT NULL AS is_project, CASE WHEN NOT (
-        EXISTS (SELECT FROM organization_memberships
-            WHERE organization_id = o.id AND expires_at <= now() OFFSET 0)
-        OR EXISTS (SELECT FROM project_memberships
-            WHERE organization_id = o.id AND expires_at <= now() OFFSET 0)
-    ) THEN (
-        SELECT coalesce(sum(members), 0) FROM member_counts c
-        WHERE c.place_id = ANY(ARRAY[o.id, asked.id]) AND (p.id IS NULL
-            OR o.role_model || '/' || c.organization_role = ANY(CASE WHEN c.place_id = o.id
-                THEN :counted_inheriting::text[] ELSE :counted_direct::text[] END))
-    ) END AS members
-    FROM unnest(:ids::uuid[]) asked(id) LEFT JOIN projects p ON p.id = asked.id
-    JOIN organizations o ON o.id = coalesce(p.organization_id, asked.id)"""
+COUNTS = f"""
+    WITH asked AS (
+        SELECT asked.id, p.id IS NOT NULL AS is_project,
+            coalesce(p.organization_id, asked.id) AS owner
+        FROM unnest(:ids::uuid[]) asked(id) LEFT JOIN projects p ON p.id = asked.id
+    ), whole AS MATERIALIZED (
+        SELECT o.id, o.role_model, counted.*, (
+            EXISTS (SELECT FROM organization_memberships WHERE {_HAS_EXPIRED} OFFSET 0)
+            OR EXISTS (SELECT FROM project_memberships WHERE {_HAS_EXPIRED} OFFSET 0)
+        ) AS is_stale
+        FROM (SELECT DISTINCT owner FROM asked) owners {one_organization("owners.owner")},
+        LATERAL (
+            SELECT coalesce(sum(members), 0) AS everyone, coalesce(sum(members) FILTER (
+                WHERE o.role_model || '/' || organization_role = ANY(:counted_inheriting)
+            ), 0) AS inheriting FROM member_counts WHERE place_id = o.id
+        ) counted
+    )
+    SELECT asked.id, asked.is_project, whole.role_model, CASE
+        WHEN is_stale THEN NULL WHEN NOT is_project THEN everyone
+        ELSE inheriting + (
+            SELECT coalesce(sum(members), 0) FROM member_counts WHERE place_id = asked.id
+            AND whole.role_model || '/' || organization_role = ANY(:counted_direct))
+    END AS members
+    FROM asked JOIN whole ON whole.id = asked.owner"""
 
 
 async def member_counts(reader: Reader, place_ids: list[UUID]) -> dict[UUID, int]:

@@ -20,14 +20,21 @@ PERSON = "u.id, u.name, u.job_title, CASE WHEN u.email_key IS NOT NULL THEN u.em
 _AFTER, _BY_NAME = after_name("m", "user_id"), by_name("m", "user_id")
 _SEES_ADDRESS = ":sees_every_address OR m.user_id = :user_id"
 _PAIRS = "unnest(:places::uuid[], :users::uuid[]) asked(place_id, user_id)"
+_IN_ORGANIZATION = "organization_role, organization_expires_at"
+_ON_PROJECT = "direct_role, direct_expires_at, address_typed"
 _ORGANIZATION_MEMBER = f"om.user_id, om.sort_name, om.added_at, {facts.ORGANIZATION_FACTS}"
 
 
-def _with_people(people: str) -> str:
+def _with_people(people: str, columns: str = "") -> str:
     """The first page of `people`, joined to the users only once it has been cut to size."""
-    return f"""SELECT m.*, {PERSON} FROM (SELECT * FROM ({people}) m {_BY_NAME}) m
+    return f"""SELECT {columns} m.sort_name, {PERSON} FROM (SELECT * FROM ({people}) m {_BY_NAME}) m
         CROSS JOIN LATERAL (SELECT * FROM users WHERE id = m.user_id LIMIT 1) u
         ORDER BY m.sort_name, m.user_id"""
+
+
+def _added(moment: str) -> str:
+    """As a number: making a datetime for each row is slow, and it is seldom asked for."""
+    return f"date_part('epoch', {moment}) AS added_epoch"
 
 
 def _search(viewer: Access, search: str | None) -> dict[str, str | bool | None]:
@@ -52,7 +59,10 @@ def _of_project(*, searching: bool) -> Listing:
     return Listing(
         "project-members",
         "projects",
-        _with_people(people_on_project("parent", f"{where} AND {_AFTER}", _BY_NAME)),
+        _with_people(
+            people_on_project("parent", f"{where} AND {_AFTER}", _BY_NAME),
+            f"{_IN_ORGANIZATION}, {_ON_PROJECT}, {_added('added_at')},",
+        ),
         f"SELECT count(*) FROM ({people_on_project('parent', where)}) m",
         by_name=True,
     )
@@ -77,7 +87,9 @@ def _of_organization(*, searching: bool) -> Listing:
     return Listing(
         "organization-members",
         "organizations",
-        _with_people(people(f"{where} AND {_AFTER}", _BY_NAME)),
+        _with_people(
+            people(f"{where} AND {_AFTER}", _BY_NAME), f"{_IN_ORGANIZATION}, {_added('added_at')},"
+        ),
         f"SELECT count(*) FROM ({people(where)}) m",
         by_name=True,
     )
@@ -120,7 +132,7 @@ async def on_projects(reader: Reader, pairs: list[Pair]) -> dict[Pair, Row]:
         reader,
         pairs,
         f"""SELECT asked.*, {PERSON}, {facts.PROJECT_FACTS}, pm.address_typed,
-            coalesce(pm.added_at, om.added_at) AS added_at
+            {_added("coalesce(pm.added_at, om.added_at)")}
         FROM {_PAIRS} JOIN users u ON u.id = asked.user_id
         JOIN projects p ON p.id = asked.place_id JOIN organizations o ON o.id = p.organization_id
         {join_memberships("u.id")}""",
@@ -131,7 +143,7 @@ async def in_organizations(reader: Reader, pairs: list[Pair]) -> dict[Pair, Row]
     return await _by_pair(
         reader,
         pairs,
-        f"""SELECT asked.place_id, {PERSON}, {_ORGANIZATION_MEMBER}
+        f"""SELECT asked.place_id, {PERSON}, {_ORGANIZATION_MEMBER}, {_added("om.added_at")}
         FROM {_PAIRS} JOIN users u ON u.id = asked.user_id
         {join_organization_membership("u.id", "asked.place_id")} WHERE om.role IS NOT NULL""",
     )

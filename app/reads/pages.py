@@ -83,10 +83,11 @@ async def pages(
     for window, parents in _grouped(keys).items():
         sql, values = page_statement(window, parents)
         rows = await reader.fetch(sql, **values)
-        by_parent: dict[UUID, list[Row]] = {parent: [] for parent in parents}
-        for row in rows:
-            by_parent[row[0]].append(row)
-        found.update(((window, parent), page) for parent, page in by_parent.items())
+        if len(parents) == 1:
+            found[window, parents[0]] = rows
+        else:
+            for row in rows:
+                found.setdefault((window, row["parent_id"]), []).append(row)
     return found
 
 

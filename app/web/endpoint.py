@@ -56,7 +56,8 @@ async def _answer(request: Request, given: dict[str, Any], media_type: str) -> R
         reply = error_reply(invalid("A mutation must be sent with POST."))
         return json_response(reply, 405, media_type, {"Allow": "POST"})
     context = Context(state.services, caller, request.client.host if request.client else None)
-    return json_response(await run(context, operation, variables), 200, media_type)
+    reply = await run(context, operation, variables)
+    return json_response(reply, 200, media_type, gzip_for=request)
 
 
 def _from_query_string(request: Request) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 from app.settings import Settings
+from app.web.responses import COMPRESSED
 
 STATIC = Path(__file__).parent / "static"
 EXAMPLES = STATIC / "graphiql" / "examples"
@@ -65,5 +66,5 @@ def routes(settings: Settings) -> list[BaseRoute]:
 
     return [
         Route("/graphiql.json", setup),
-        Mount("/static", PackagedFiles(directory=STATIC)),
+        Mount("/static", PackagedFiles(directory=STATIC), middleware=COMPRESSED),
     ]

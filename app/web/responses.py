@@ -1,9 +1,13 @@
 """Reading JSON from requests, and the HTTP statuses of refusals."""
 
+import gzip
+import re
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
 import orjson
+from starlette.middleware import Middleware
+from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
@@ -12,6 +16,10 @@ from app.api.limits import parse_json
 from app.domain.errors import ErrorCode, invalid, too_large
 
 JSON = "application/json"
+GZIP_FROM_BYTES = 1000
+GZIP_LEVEL = 4
+COMPRESSED = [Middleware(GZipMiddleware, minimum_size=GZIP_FROM_BYTES, compresslevel=GZIP_LEVEL)]
+_TAKES_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(?![.\d]*[1-9]))", re.IGNORECASE)
 
 Endpoint = Callable[[Request], Awaitable[Response]]
 
@@ -38,9 +46,16 @@ def json_response(
     status: int = 200,
     media_type: str = JSON,
     headers: Mapping[str, str] | None = None,
+    gzip_for: Request | None = None,
 ) -> Response:
     every = {"Cache-Control": "no-store", **_HEADERS.get(status, {}), **(headers or {})}
-    return Response(orjson.dumps(body), status, every, f"{media_type}; charset=utf-8")
+    content = orjson.dumps(body)
+    # Here, because the middleware would cost every small reply a twentieth of its time.
+    if gzip_for is not None and len(content) >= GZIP_FROM_BYTES:
+        every["Vary"] = "Accept-Encoding"
+        if _TAKES_GZIP.search(gzip_for.headers.get("accept-encoding", "")):
+            content, every["Content-Encoding"] = gzip.compress(content, GZIP_LEVEL), "gzip"
+    return Response(content, status, every, f"{media_type}; charset=utf-8")
 
 
 def refusing_in_json(endpoint: Endpoint) -> Endpoint:

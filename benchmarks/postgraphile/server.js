@@ -6,7 +6,7 @@ const { postgraphile } = require("postgraphile");
 const pool = new Pool({
   connectionString: process.env.ROSTER_DATABASE_URL,
   max: 10,
-  options: "-c plan_cache_mode=force_generic_plan -c jit=off",
+  options: "-c plan_cache_mode=force_generic_plan -c jit=off -c random_page_cost=1.1",
 });
 const graphql = postgraphile(pool, "rival", {
   disableQueryLog: true,

@@ -172,10 +172,15 @@ class CheckResult:
     error: UserError | None = described("Why the check has no answer.")
 
     @classmethod
-    def of(cls, found: access.Access | Refusal, permission: str = "") -> Self:
+    def of(cls, found: access.Access | Refusal, permission: str = "") -> "CheckResult":
         if isinstance(found, Refusal):
             error = UserError.of(outcomes.UserError.of(found))
             return cls(allowed=False, role=None, missing_permission=None, error=error)
-        allowed = found.allows(permission)
-        missing = None if allowed else permission
-        return cls(allowed=allowed, role=found.role_key, missing_permission=missing, error=None)
+        return _answered(found, permission)
+
+
+@lru_cache(maxsize=4096)
+def _answered(held: access.Access, permission: str) -> CheckResult:
+    allowed = held.allows(permission)
+    missing = None if allowed else permission
+    return CheckResult(allowed=allowed, role=held.role_key, missing_permission=missing, error=None)

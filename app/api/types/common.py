@@ -1,7 +1,7 @@
 """Types that the whole schema shares."""
 
 from collections.abc import Callable
-from typing import Self, TypeVar
+from typing import Self, TypeVar, cast
 from uuid import UUID
 
 import strawberry
@@ -18,8 +18,8 @@ from app.reads.reader import Reader
 Made = TypeVar("Made")
 
 
-def public_id(kind: Kind, first: UUID, second: UUID | None = None) -> strawberry.ID:
-    return strawberry.ID(kind.format(first, second))
+public_id = cast("Callable[..., strawberry.ID]", Kind.format)
+_user_id = cast("Callable[[UUID], strawberry.ID]", Kind.USER.format)
 
 
 async def load_as(
@@ -59,8 +59,8 @@ class User(Node):
     job_title: str | None = described("As they or the host gave it.")
 
     @classmethod
-    def of(cls, _: Reader, row: Row) -> Self:
-        return cls(id=public_id(Kind.USER, row["id"]), name=row["name"], job_title=row["job_title"])
+    def of(cls, _: Reader | None, row: Row) -> Self:
+        return cls(id=_user_id(row["id"]), name=row["name"], job_title=row["job_title"])
 
     @classmethod
     async def named(cls, info: Info, user_id: UUID | None) -> Self | None:

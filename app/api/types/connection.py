@@ -1,6 +1,7 @@
 """Relay's connections, over keyset pages. Rows and the count are each read only if asked for."""
 
 from collections.abc import Callable
+from itertools import repeat
 from typing import Annotated, Generic, TypeVar, cast
 from uuid import UUID
 
@@ -84,7 +85,9 @@ class Connection(Generic[Item]):
 
     async def items(self, info: Info) -> list[Item]:
         rows, reader = await self._rows(info), info.context.reader
-        return [cast(Item, self.make(reader, row)) for row in rows[: self.window.limit - 1]]
+        return cast(
+            "list[Item]", list(map(self.make, repeat(reader), rows[: self.window.limit - 1]))
+        )
 
     async def _rows(self, info: Info) -> list[Row]:
         """The page, and one more row if there is one."""

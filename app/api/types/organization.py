@@ -15,7 +15,7 @@ from app.api.types.access import Access, RoleModel, access_of, role_model_of
 from app.api.types.billing import BillingLink, Usage
 from app.api.types.common import Node, User, load_as, public_id
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, Search, connect
-from app.api.types.members import OrganizationMember, is_last_owner
+from app.api.types.members import OrganizationMember, Seen, is_last_owner
 from app.api.types.pending import Invite, ProjectOffer
 from app.db.connection import Row
 from app.domain import access as domain
@@ -75,13 +75,14 @@ class Organization(Node):
     @field(guards.CanViewOrganizationMembers)
     def members(
         self,
+        info: Info,
         first: First = DEFAULT_PAGE_SIZE,
         after: After = None,
         search: PersonSearch = None,
         role: RoleKey = None,
     ) -> Connection[OrganizationMember] | None:
         """Its members, by name."""
-        make = partial(OrganizationMember.of, self.key, self.access)
+        make = partial(OrganizationMember.of, self._seen(info.context))
         listing = members.of_organization(self.access, search, role)
         return connect(
             make, listing, self.key, first, after, None if search or role else member_counts
@@ -145,6 +146,9 @@ class Organization(Node):
         """Its billing links, spent ones too, newest first."""
         return connect(BillingLink.of, billing.LINKS, self.key, first, after)
 
+    def _seen(self, context: Context) -> Seen:
+        return Seen(self.access, context.reader.user_id, self.key, self.key)
+
     @classmethod
     def of(cls, reader: Reader, row: Row) -> Self:
         """From its own row or from that of a project."""
@@ -172,4 +176,4 @@ class Organization(Node):
         if not (user_id and (is_own or self.access.allows(OrganizationPermission.VIEW_MEMBERS))):
             return None
         row = await context.load(members.in_organizations, (self.key, user_id))
-        return OrganizationMember.of(self.key, self.access, context.reader, row) if row else None
+        return OrganizationMember.of(self._seen(context), context.reader, row) if row else None

@@ -17,7 +17,7 @@ from app.api.types.access import Access, CheckResult, FileChangeInput, PersonAcc
 from app.api.types.billing import Seats
 from app.api.types.common import Node, User, load_as, public_id
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, connect
-from app.api.types.members import ProjectMember
+from app.api.types.members import ProjectMember, Seen
 from app.api.types.organization import (
     InviteStatuses,
     OfferStatuses,
@@ -95,13 +95,14 @@ class Project(Node):
     @field(guards.CanViewMembers)
     def members(
         self,
+        info: Info,
         first: First = DEFAULT_PAGE_SIZE,
         after: After = None,
         search: PersonSearch = None,
         role: RoleKey = None,
     ) -> Connection[ProjectMember] | None:
         """Those with a direct or an inherited role, each once, by name."""
-        make = partial(ProjectMember.of, self.row, self.access)
+        make = partial(ProjectMember.of, self._seen(info.context))
         listing = members.of_project(self.access, search, role)
         return connect(
             make, listing, self.key, first, after, None if search or role else member_counts
@@ -191,6 +192,12 @@ class Project(Node):
         access = await self._access_of(info, uploader)
         return [_check_file(rules, access, change) for change in changes]
 
+    def _seen(self, context: Context) -> Seen:
+        organization_id = self.row["organization_id"]
+        return Seen(
+            self.access, context.reader.user_id, organization_id, self.key, self.row["visibility"]
+        )
+
     async def _access_of(self, info: Info, user_id: UUID | None) -> domain.Access:
         question = Question(PlaceId(self.key, is_project=True), user_id)
         answer = await info.context.load(places.answers, question)
@@ -210,7 +217,7 @@ class Project(Node):
             access=access,
             name=row["name"],
             description=row["description"],
-            visibility=Visibility(row["visibility"]),
+            visibility=Visibility[row["visibility"]],
             created_at=row["created_at"],
             viewer_access=access_of(access),
         )
@@ -224,7 +231,7 @@ class Project(Node):
         if not (user_id and (is_own or self.access.allows(ProjectPermission.VIEW_MEMBERS))):
             return None
         row = await context.load(members.on_projects, (self.key, user_id))
-        member = ProjectMember.of(self.row, self.access, context.reader, row) if row else None
+        member = ProjectMember.of(self._seen(context), context.reader, row) if row else None
         return member if member and member.held.is_member else None
 
 
