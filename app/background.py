@@ -6,6 +6,8 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 
+import asyncpg
+
 from app.actions import chores
 from app.db.connection import CONNECTION_ERRORS
 from app.delivery.letters import Letters
@@ -26,12 +28,14 @@ async def in_background(
 ) -> AsyncIterator[None]:
     """Each task starts again after any failure, such as a database that was away."""
     stop = asyncio.Event()
-    jobs: list[tuple[Callable[[], Awaitable[None]], float]] = []
+    jobs: list[tuple[Callable[[], Awaitable[None]], float]] = [
+        (partial(services.db.watch, stop), 1)
+    ]
     if serving:
         jobs += [(services.activity.flush, 2), (partial(services.hub.listen, stop), 1)]
     if worker:
         letters = Letters(services.db, services.settings, services.models)
-        mail = MailWorker(services.db.direct_url, letters, choose_transport(services.settings))
+        mail = MailWorker(services.db, letters, choose_transport(services.settings))
         jobs += [
             (partial(mail.run, stop), 1),
             (partial(chores.attend_to_expiries, services), 5),
@@ -55,7 +59,7 @@ async def _repeat(job: Callable[[], Awaitable[None]], pause: float, stop: asynci
         try:
             await job()
         except Exception as error:
-            expected = isinstance(error, (Refusal, *CONNECTION_ERRORS))
+            expected = isinstance(error, (Refusal, asyncpg.InterfaceError, *CONNECTION_ERRORS))
             log.warning(
                 "A background task failed and will run again: %r", error, exc_info=not expected
             )

@@ -50,6 +50,9 @@ class Settings(BaseSettings):
         repr=False,
         description="URL of PostgreSQL 15 or later. Unset, the embedded server is used.",
     )
+    database_direct_url: str | None = Field(
+        default=None, repr=False, description="The same database, past the pooler in between."
+    )
     data_dir: Annotated[Path, AfterValidator(check.absolute)] = Field(
         default_factory=lambda: user_data_path("roster"),
         description="Folder for the embedded database and for mail written to files.",
@@ -59,6 +62,15 @@ class Settings(BaseSettings):
     )
     statement_timeout: float = Field(
         default=10, gt=0, le=3600, description="Seconds that one SQL statement may take."
+    )
+    lame_duck_seconds: int = Field(
+        default=0, ge=0, le=60, description="That open connections are still served on shutdown."
+    )
+    log_format: Literal["json", "text"] | None = Field(
+        default=None, description="Unset, text on a terminal and JSON elsewhere."
+    )
+    metrics_token: str | None = Field(
+        default=None, min_length=16, repr=False, description="Opens /metrics. Unset, there is none."
     )
     fast_executor: bool = Field(default=True, description="Off, Strawberry's own runs everything.")
     max_batch_rows: int = Field(default=1000, ge=1, description="Most rows in a batch mutation.")
@@ -142,6 +154,13 @@ class Settings(BaseSettings):
         default="anyone", description="Who may create an organization."
     )
     demo: bool = Field(default=False, description="Set by `roster serve --demo` alone.")
+
+    @field_validator("database_direct_url")
+    @classmethod
+    def _beside_database_url(cls, url: str | None, info: ValidationInfo) -> str | None:
+        if url and not info.data.get("database_url"):
+            raise ValueError("needs ROSTER_DATABASE_URL as well")
+        return url
 
     @field_validator("oidc_audience")
     @classmethod

@@ -10,22 +10,30 @@ from app.db.url import location
 from app.settings import Settings, load_settings
 
 if TYPE_CHECKING:
+    from app.db.connection import Database
     from app.services import Services
 
 Result = TypeVar("Result")
 
 
 @contextmanager
-def migrated_database(settings: Settings) -> Iterator[str]:
-    """The URL of the external or the embedded database, up to date and fit for the role models."""
-    from app.db.migrate import migrate
+def migrated_database(settings: Settings, *, must_fit: bool = True) -> Iterator[str]:
+    """The URL of the external or the embedded database, up to date.
+
+    With `must_fit`, data that the role models don't explain is refused.
+    """
+    from app.db.migrate import check_reachable, migrate
     from app.db.model_fit import check_data_fits
     from app.services import load_models
 
-    models = load_models(settings)
+    models = load_models(settings) if must_fit else None
     with configured_database(settings) as url:
-        asyncio.run(migrate(url))
-        asyncio.run(check_data_fits(url, models))
+        direct_url = settings.database_direct_url or url
+        asyncio.run(migrate(direct_url))
+        if models is not None:
+            asyncio.run(check_data_fits(direct_url, models))
+        if direct_url != url:
+            asyncio.run(check_reachable(url))
         yield url
 
 
@@ -39,6 +47,20 @@ def with_services(action: Callable[["Services"], Awaitable[Result]]) -> Result:
             return await action(services)
 
     with migrated_database(settings) as url:
+        return asyncio.run(act(url))
+
+
+def with_database(action: Callable[["Database"], Awaitable[Result]]) -> Result:
+    """For what needs no role model, and must work while one is broken: revoking a key, say."""
+    from app.db.connection import open_database
+
+    settings = load_settings()
+
+    async def act(url: str) -> Result:
+        async with open_database(url, settings) as db:
+            return await action(db)
+
+    with migrated_database(settings, must_fit=False) as url:
         return asyncio.run(act(url))
 
 

@@ -5,14 +5,16 @@ import logging
 import re
 from abc import ABC, abstractmethod
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from functools import lru_cache
 from typing import Any, TypeAlias
+from weakref import WeakSet
 
 import asyncpg
 import orjson
 
-from app.db.url import connect_arguments
+from app.db.primary import connect_to_primary
+from app.db.url import names_pooler
 from app.domain.errors import ErrorCode, Refusal
 from app.settings import Settings
 
@@ -22,6 +24,9 @@ Row: TypeAlias = asyncpg.Record
 Connection: TypeAlias = "asyncpg.Connection[Row]"
 
 WAIT_FOR_CONNECTION_SECONDS = 2
+PING_SECONDS = 1
+SILENCE_SECONDS = 3
+CLOSE_SECONDS = 2
 
 # What a restart, a failover or a broken network looks like from here.
 CONNECTION_ERRORS = (
@@ -30,6 +35,7 @@ CONNECTION_ERRORS = (
     asyncpg.OperatorInterventionError,
     asyncpg.InsufficientResourcesError,
     asyncpg.ReadOnlySQLTransactionError,
+    asyncpg.IdleInTransactionSessionTimeoutError,
     asyncpg.InternalClientError,
 )
 
@@ -68,30 +74,85 @@ class Transaction(Sql):
 
 
 class Database(Sql):
-    def __init__(self, pool: "asyncpg.Pool[Row]", direct_url: str) -> None:
-        self.pool = pool
-        self.direct_url = direct_url  # for LISTEN, which a pooler can't carry
+    pool: "asyncpg.Pool[Row]"
+
+    def __init__(self, url: str, settings: Settings) -> None:
+        self.direct_url = settings.database_direct_url or url  # a pooler can't carry LISTEN
+        self._url = url
+        self._statement_timeout = settings.statement_timeout
+        self._connections = WeakSet[Connection]()
+        self._through_pooler = self.direct_url != url or names_pooler(url)
+        # Actions re-read after taking a lock, which a stricter default level would defeat.
+        self._begin = "BEGIN ISOLATION LEVEL READ COMMITTED"
+        self._greeting = "".join(f"SET {each};" for each in _server_settings(settings))
+        if self._through_pooler:
+            # Each transaction may get another session, even on another server. So it brings its
+            # own settings, and asks to write, which a standby refuses.
+            self._begin += f" READ WRITE; {self._greeting.replace('SET', 'SET LOCAL')}"
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Transaction]:
         connection = await self._acquire()
         try:
-            # Actions re-read after taking a lock, which a stricter default level would defeat.
-            async with connection.transaction(isolation="read_committed"):
-                yield Transaction(connection)
+            try:
+                await connection.execute(self._begin)
+            except asyncpg.FeatureNotSupportedError as error:
+                connection.terminate()
+                raise _unavailable(error) from error
+            yield Transaction(connection)
+            await connection.execute("COMMIT")
         except _FAILURES as error:
             raise _coded(error) from error
         finally:
-            await self.pool.release(connection)
+            await self._roll_back_and_release(connection)
+
+    async def connect_directly(self) -> Connection:
+        """A connection outside the pool and past any pooler. The caller ends it."""
+        connection = await connect_to_primary(
+            self.direct_url, command_timeout=max(10, self._statement_timeout)
+        )
+        self._connections.add(connection)
+        return connection
+
+    async def watch(self, stop: asyncio.Event) -> None:
+        """Until `stop` is set. If the server falls silent, fails all that waits for it."""
+        connection = await self.connect_directly()
+        try:
+            while not stop.is_set():
+                if not await _answers(connection):
+                    for each in list(self._connections):
+                        each.terminate()
+                    raise ConnectionError(f"the database was silent for {SILENCE_SECONDS} seconds")
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(stop.wait(), PING_SECONDS)
+        finally:
+            connection.terminate()
+
+    async def _connect_for_pool(self, *_: object, **__: object) -> Connection:
+        connection = await connect_to_primary(self._url, command_timeout=self._statement_timeout)
+        self._connections.add(connection)
+        try:
+            if not self._through_pooler:
+                await connection.execute(self._greeting)
+            await connection.set_type_codec(
+                "jsonb", schema="pg_catalog", encoder=_to_json, decoder=orjson.loads
+            )
+        except BaseException:
+            connection.terminate()
+            raise
+        return connection
 
     async def _fetch(self, text: str, arguments: list[object]) -> list[Row]:
+        if self._through_pooler:
+            async with self.transaction() as transaction:
+                return await transaction._fetch(text, arguments)
         connection = await self._acquire()
         try:
             rows: list[Row] = await connection.fetch(text, *arguments)
         except _FAILURES as error:
             raise _coded(error) from error
         finally:
-            await self.pool.release(connection)
+            await self._release(connection)
         return rows
 
     async def _acquire(self) -> Any:
@@ -101,21 +162,36 @@ class Database(Sql):
         except (*_FAILURES, asyncpg.PostgresError) as error:
             raise _unavailable(error) from error
 
+    async def _roll_back_and_release(self, connection: Any) -> None:
+        try:
+            # The pool rolls back or closes whatever is still open after this.
+            with suppress(*_FAILURES):
+                if connection.is_in_transaction():
+                    await connection.execute("ROLLBACK")
+        finally:
+            await self._release(connection)
+
+    async def _release(self, connection: Any) -> None:
+        try:
+            await self.pool.release(connection)
+        except _FAILURES as error:  # The pool has closed it, and the caller's outcome stands.
+            log.warning("A database connection was lost: %r", error)
+
 
 @asynccontextmanager
 async def open_database(url: str, settings: Settings) -> AsyncIterator[Database]:
-    pool = await asyncpg.create_pool(
+    database = Database(url, settings)
+    database.pool = await asyncpg.create_pool(
         min_size=1,
         max_size=settings.pool_size,
-        command_timeout=settings.statement_timeout,
-        init=_prepare,
+        connect=database._connect_for_pool,
         reset=_keep_as_it_is,
-        **connect_arguments(url),
     )
     try:
-        yield Database(pool, url)
+        yield database
     finally:
-        await pool.close()
+        with suppress(*_FAILURES):  # A close that fails, or takes too long, cuts them off.
+            await asyncio.wait_for(database.pool.close(), CLOSE_SECONDS)
 
 
 def _to_json(value: object) -> str:
@@ -128,14 +204,29 @@ def _as_text(value: object) -> str:
     return f"\\x{value.hex()}" if isinstance(value, bytes) else str(value)
 
 
-async def _prepare(connection: Connection) -> None:
-    # Every statement is written for one plan, and planning would take longer than running it.
-    await connection.execute(
-        "SET plan_cache_mode = force_generic_plan; SET jit = off; SET random_page_cost = 1.1"
-    )
-    await connection.set_type_codec(
-        "jsonb", schema="pg_catalog", encoder=_to_json, decoder=orjson.loads
-    )
+def _server_settings(settings: Settings) -> list[str]:
+    abandoned_after = max(15, round(2 * settings.statement_timeout))
+    return [
+        # Every statement is written for one plan, and planning would take longer than running it.
+        "plan_cache_mode = force_generic_plan",
+        "jit = off",
+        "random_page_cost = 1.1",
+        # An instance whose machine is lost would hold its locks until TCP gave up, hours later.
+        f"idle_in_transaction_session_timeout = '{abandoned_after}s'",
+    ]
+
+
+async def _answers(connection: Connection) -> bool:
+    ping = asyncio.create_task(connection.execute("SELECT 1"))
+    try:
+        # In many short waits, so that a stall of this process isn't taken for the database's.
+        for _ in range(SILENCE_SECONDS * 10):
+            await asyncio.wait([ping], timeout=0.1)
+            if ping.done():
+                return bool(ping.result())
+        return False
+    finally:
+        ping.cancel()
 
 
 async def _keep_as_it_is(connection: Connection) -> None:

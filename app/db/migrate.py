@@ -13,11 +13,11 @@ from sqlalchemy import Connection, NullPool, text
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
 
-from app.db.url import connect_arguments, location
+from app.db.primary import connect_to_primary
+from app.db.url import location
 from app.domain.errors import SetupError
 
 OLDEST_POSTGRESQL = 15
-CONNECT_SECONDS = 10
 MIGRATION_LOCK = int.from_bytes(b"roster")
 
 
@@ -30,6 +30,10 @@ async def migrate(url: str) -> None:
         cause = error.orig if isinstance(error, DBAPIError) else error
         reason = str(cause).partition("\n")[0]
         raise SetupError(f"Cannot migrate the database at {location(url)}: {reason}") from error
+
+
+async def check_reachable(url: str) -> None:
+    await (await _connect(url)).close()
 
 
 @asynccontextmanager
@@ -56,10 +60,15 @@ def alembic_config(connection: Connection) -> Config:
 
 
 async def _connect(url: str) -> "asyncpg.Connection[asyncpg.Record]":
-    arguments = {"timeout": CONNECT_SECONDS, **connect_arguments(url)}
     try:
-        connection: asyncpg.Connection[asyncpg.Record] = await asyncpg.connect(**arguments)
-    except (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+        connection = await connect_to_primary(url)
+    except (
+        OSError,
+        ValueError,
+        asyncpg.PostgresError,
+        asyncpg.InterfaceError,
+        asyncpg.InternalClientError,  # no host has the target_session_attrs
+    ) as error:
         reason = "no answer in time" if isinstance(error, TimeoutError) else str(error)
         raise SetupError(f"Cannot connect to the database at {location(url)}: {reason}") from None
     version = connection.get_server_version().major

@@ -57,6 +57,17 @@ def connect_arguments(url: str) -> dict[str, Any]:
     return {"dsn": f"postgresql://{user}{hosts}{path}{query}", **arguments}
 
 
+def for_each_host(url: str) -> list[str]:
+    """The URL once for each of its hosts."""
+    login, hosts, path, options = _parse(url)
+    user, query = f"{login}@" if login else "", urlencode(options)
+    return [f"postgresql://{user}{host}{path}?{query}" for host in hosts.split(",")]
+
+
+def names_pooler(url: str) -> bool:
+    return _parse(url).options.get("pgbouncer") == "true"
+
+
 def location(url: str) -> str:
     """The host and the database's name: the part of a URL that a message may show."""
     _, hosts, path, options = _parse(url)

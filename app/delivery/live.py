@@ -10,11 +10,10 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 from uuid import UUID
 
-import asyncpg
 import orjson
 
 from app.db.connection import Sql
-from app.db.url import connect_arguments
+from app.db.primary import connect_to_primary
 
 CHANNEL = "roster_events"
 MOST_WAITING = 1000  # events for one slow reader, beyond which it gets MISSED in their place
@@ -100,7 +99,7 @@ class Hub:
 
     async def listen(self, stop: asyncio.Event) -> None:
         """Until `stop` is set. Raises if the database goes."""
-        connection = await asyncpg.connect(**{"timeout": 5, **connect_arguments(self._url)})
+        connection = await connect_to_primary(self._url, timeout=5)
         try:
             await connection.add_listener(CHANNEL, self._hear)
             self.has_listened.set()

@@ -4,11 +4,11 @@ import asyncio
 import logging
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Any
 
-import asyncpg
 from pgqueuer import AsyncpgDriver, Job, Queries, QueueManager, RetryRequested
 
-from app.db.url import connect_arguments
+from app.db.connection import Database
 from app.delivery.letters import Letters
 from app.delivery.message import build_message
 from app.delivery.outbox import ENTRYPOINT, MAIL_JOB, MailJob
@@ -23,17 +23,28 @@ AT_ONCE = 10
 ABANDONED_AFTER = timedelta(seconds=20)
 
 
+class _KeepingUnsent(Queries):
+    """pgqueuer deletes a job that a shutdown cut short, or whose retry it could not record.
+
+    Left as it is, such a job counts as abandoned, and a worker takes it up again.
+    """
+
+    async def log_jobs(self, job_status: list[tuple[Job, Any, Any]]) -> None:
+        if finished := [each for each in job_status if each[1] == "successful"]:
+            await super().log_jobs(finished)
+
+
 @dataclass(frozen=True)
 class MailWorker:
-    database_url: str
+    db: Database
     letters: Letters
     transport: Transport
 
     async def run(self, stop: asyncio.Event) -> None:
         """Work until `stop` is set, and finish the mails in hand. Raises if the database goes."""
-        connection = await asyncpg.connect(**connect_arguments(self.database_url))
+        connection = await self.db.connect_directly()
         try:
-            manager = QueueManager(Queries(AsyncpgDriver(connection)))
+            manager = QueueManager(_KeepingUnsent(AsyncpgDriver(connection)))
             manager.entrypoint(ENTRYPOINT)(self._handle)
             stopping = asyncio.create_task(stop.wait())
             stopping.add_done_callback(lambda _: manager.shutdown.set())
