@@ -94,6 +94,7 @@ class Settings(BaseSettings):
     cors_origins: Annotated[Names, AfterValidator(check.origins)] = Field(
         default_factory=list, description="Origins whose pages may call the API."
     )
+    console: bool = Field(default=True, description="Whether the members console is served at /.")
     mail_codes: bool | None = Field(default=None, description="Unset, on unless a provider is set.")
     oidc_issuer: Annotated[str, AfterValidator(check.issuer)] | None = Field(
         default=None, description="The OpenID Connect provider, exactly as its tokens name it."
@@ -104,6 +105,8 @@ class Settings(BaseSettings):
     oidc_algorithms: Annotated[
         list[Algorithm], NoDecode, BeforeValidator(check.comma_separated)
     ] = Field(default=["RS256", "ES256"], description="Those that a token may be signed with.")
+    oidc_client_id: str | None = Field(default=None, description="The console's, at the provider.")
+    oidc_client_secret: str | None = Field(default=None, repr=False)
     oidc_audience_claim: str = "aud"
     oidc_subject_claim: str = "sub"
     oidc_email_claim: str = "email"

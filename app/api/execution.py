@@ -1,10 +1,12 @@
 """Runs an operation and gives its reply. Every error leaves with a code, and a fault masked."""
 
 import logging
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Iterator
 from contextlib import aclosing
+from contextvars import ContextVar
 from inspect import isawaitable
-from typing import Any
+from time import perf_counter
+from typing import Any, Protocol
 from weakref import WeakKeyDictionary
 
 from graphql import ExecutionResult, GraphQLError, OperationType, subscribe
@@ -25,6 +27,15 @@ Reply = dict[str, Any]
 _PLANS = WeakKeyDictionary[Operation, Plans | None]()
 
 
+class Observer(Protocol):
+    def ran(self, operation: Operation, seconds: float) -> None: ...
+
+    def refused(self, code: ErrorCode) -> None: ...
+
+
+observer = ContextVar[Observer | None]("observer", default=None)  # set while metrics are on
+
+
 async def execute(
     services: Services, caller: Caller, query: str, variables: dict[str, Any] | None = None
 ) -> Reply:
@@ -37,10 +48,30 @@ async def execute(
 
 
 async def run(context: Context, operation: Operation, variables: dict[str, Any]) -> Reply:
+    watching = observer.get()
+    started = perf_counter() if watching else 0
     result = execute_document(**_arguments(context, operation, variables))
     reply = reply_of(result if isinstance(result, ExecutionResult) else await result)
     context.forget()  # The executor is a cycle, and would hold the rows until the next collection.
+    if watching:
+        watching.ran(operation, perf_counter() - started)
+        if operation.type is OperationType.MUTATION:
+            for code in _payload_codes(reply["data"]):
+                watching.refused(code)
     return reply
+
+
+def _payload_codes(value: object) -> Iterator[ErrorCode]:
+    """The codes in `userErrors` and in the errors of rows, as far as the client asked for them."""
+    if isinstance(value, list):
+        for each in value:
+            yield from _payload_codes(each)
+    elif isinstance(value, dict):
+        for name, each in value.items():
+            if name == "code" and isinstance(each, str) and each in ErrorCode.__members__:
+                yield ErrorCode(each)
+            else:
+                yield from _payload_codes(each)
 
 
 async def replies(
@@ -115,4 +146,6 @@ def as_refusal(error: BaseException) -> Refusal:
 
 
 def _coded(error: GraphQLError, code: ErrorCode) -> Reply:
+    if watching := observer.get():
+        watching.refused(code)
     return {**error.formatted, "extensions": {"code": code.value}}

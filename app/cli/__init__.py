@@ -3,7 +3,7 @@
 import click
 
 from app import __version__
-from app.cli import imports, key, migrate, models, serve, worker
+from app.cli import backup, imports, key, migrate, models, serve, worker
 from app.domain.errors import Refusal, SetupError
 
 
@@ -21,6 +21,8 @@ class _Roster(click.Group):
         serve.serve,
         worker.worker,
         migrate.migrate,
+        backup.backup,
+        backup.restore,
         key.key,
         imports.import_members,
         models.models,

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import click
 
-from app.cli.database import with_services
+from app.cli.database import with_database
 from app.cli.table import print_table
 from app.domain.callers import Scope
 
@@ -28,7 +28,7 @@ def create(name: str, scopes: tuple[str, ...]) -> None:
     from app.actions import service_keys
 
     granted = [scope for scope in Scope if scope in scopes or not scopes]
-    click.echo(with_services(lambda services: service_keys.create(services.db, name, granted)))
+    click.echo(with_database(lambda db: service_keys.create(db, name, granted)))
 
 
 @key.command("list")
@@ -36,7 +36,7 @@ def list_keys() -> None:
     """List the keys, revoked ones too."""
     from app.actions import service_keys
 
-    keys = with_services(lambda services: service_keys.list_all(services.db))
+    keys = with_database(service_keys.list_all)
     if not keys:
         click.echo("No keys yet. Make one with: roster key create NAME", err=True)
         return
@@ -53,7 +53,7 @@ def revoke(name: str) -> None:
     """Revoke a key, at once and on every instance."""
     from app.actions import service_keys
 
-    with_services(lambda services: service_keys.revoke(services.db, name))
+    with_database(lambda db: service_keys.revoke(db, name))
     click.echo(f"Revoked {name}.", err=True)
 
 

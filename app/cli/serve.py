@@ -1,30 +1,36 @@
 """`roster serve`"""
 
-import gc
+import logging
 import signal
 import sys
+from functools import partial
 
 import click
 
 from app.cli.database import describe_database, migrated_database
 from app.cli.listener import Listener
-from app.cli.logs import configure_logging
 from app.domain.errors import SetupError
 from app.settings import Settings, load_settings
 
+log = logging.getLogger(__name__)
+
 DRAIN_SECONDS = 20
+SILENT_WORKER_SECONDS = 20  # Then it is replaced. A start on a busy machine must fit into this.
 
 
 @click.command(context_settings={"show_default": True})
 @click.option("--host", default="127.0.0.1", help="Address to listen on.")
 @click.option("--port", default=8000, type=click.IntRange(0, 65535), help="0 picks a free one.")
+@click.option("--workers", default=1, type=click.IntRange(1, 256), help="Processes that serve.")
 @click.option("--demo", is_flag=True, help="Serve fictional people from a database of their own.")
 @click.option("--access-log/--no-access-log", default=True, help="Log a line for each request.")
-def serve(host: str, port: int, demo: bool, access_log: bool) -> None:
+def serve(host: str, port: int, workers: int, demo: bool, access_log: bool) -> None:
     """Migrate the database, then serve the API and GraphiQL."""
     settings = load_settings()
     listener = Listener(host, port)
     if demo:
+        if workers > 1:
+            raise SetupError("The demo runs in one process. Leave out --workers.")
         if not listener.is_loopback:
             raise SetupError(
                 f"The demo lets anyone act as anyone, so it listens only on loopback, not {host}."
@@ -37,12 +43,13 @@ def serve(host: str, port: int, demo: bool, access_log: bool) -> None:
     # uvicorn drains on these and then raises them again. Unwinding stops the embedded database.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit(0))
-    _run(settings, listener, access_log=access_log)
+    _run(settings, listener, workers, access_log=access_log)
 
 
 def _for_demo(settings: Settings) -> Settings:
     apart = {
         "database_url": None,
+        "database_direct_url": None,
         "smtp_url": None,
         "oidc_issuer": None,
         "data_dir": settings.data_dir / "demo",
@@ -50,39 +57,35 @@ def _for_demo(settings: Settings) -> Settings:
     return settings.model_copy(update={"demo": True, **apart})
 
 
-def _tune_collector() -> None:
-    """Otherwise it walks every imported module again and again, and a request waits each time."""
-    gc.collect()
-    gc.freeze()
-    gc.set_threshold(20_000, 10, 10)
-
-
-def _run(settings: Settings, listener: Listener, *, access_log: bool) -> None:
+def _run(settings: Settings, listener: Listener, workers: int, *, access_log: bool) -> None:
     import uvicorn
 
+    from app.cli.logs import configure_logging
+    from app.cli.workers import load_app, run
     from app.delivery.transport import choose_transport
-    from app.main import create_app
     from app.services import load_models
 
     # Raised from within the app's start-up, an error would be a traceback.
     load_models(settings)
     choose_transport(settings)
-    configure_logging()
+    configure_logging(settings)
     with migrated_database(settings) as database_url:
         config = uvicorn.Config(
-            create_app(settings, database_url),
+            partial(load_app, settings, database_url),
+            factory=True,
+            workers=workers,
+            timeout_worker_healthcheck=SILENT_WORKER_SECONDS,
             lifespan="on",
             log_config=None,
             access_log=access_log,
             server_header=False,
             ws_max_size=settings.max_body_bytes,
             timeout_graceful_shutdown=DRAIN_SECONDS,
+            timeout_lame_duck=settings.lame_duck_seconds,
         )
-        _tune_collector()
+        if workers == 1:
+            config.load()
         listener.open()
-        click.echo(f"Database: {describe_database(settings)}", err=True)
-        click.echo(f"API and GraphiQL: {listener.url}/graphql", err=True)
-        server = uvicorn.Server(config)
-        server.run(sockets=[listener.socket])
-        if not server.started:
-            raise SetupError("The server did not start; the log above says why.")
+        log.info("Database: %s", describe_database(settings))
+        log.info("API and GraphiQL: %s/graphql", listener.url)
+        run(config, listener.socket, settings)

@@ -1,20 +1,24 @@
 """`roster worker`"""
 
 import asyncio
+import logging
 import signal
 
 import click
 
 from app.cli.database import describe_database, migrated_database
-from app.cli.logs import configure_logging
 from app.settings import Settings, load_settings
+
+log = logging.getLogger(__name__)
 
 
 @click.command()
 def worker() -> None:
     """Send mail and do the timed chores, without serving requests."""
+    from app.cli.logs import configure_logging
+
     settings = load_settings()
-    configure_logging()
+    configure_logging(settings)
     with migrated_database(settings) as url:
         asyncio.run(_work(settings, url))
 
@@ -27,5 +31,5 @@ async def _work(settings: Settings, url: str) -> None:
     for each in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(each, stop.set)
     async with open_services(settings, url) as services, in_background(services, worker=True):
-        click.echo(f"Working on the {describe_database(settings)}", err=True)
+        log.info("Working on the %s", describe_database(settings))
         await stop.wait()

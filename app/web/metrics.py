@@ -1,0 +1,171 @@
+"""Prometheus metrics. No label takes a value that a client made up."""
+
+import asyncio
+import hmac
+import os
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import psutil
+from graphql import FieldNode, FragmentDefinitionNode, FragmentSpreadNode, get_operation_ast
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.multiprocess import MultiProcessCollector, mark_process_dead
+from prometheus_client.registry import Collector
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.api.documents import Operation
+from app.api.execution import observer
+from app.db.connection import Database
+from app.domain.errors import ErrorCode, Refusal, unauthenticated
+from app.web.responses import refusing_in_json
+
+_BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
+_SAMPLE_SECONDS = 1
+_TEXT_FORMAT = "text/plain; version=0.0.4; charset=utf-8"
+_BACKLOG = "SELECT count(*), coalesce(extract(epoch FROM now() - min(created)), 0) FROM pgqueuer"
+
+
+class Metrics:
+    def __init__(self, token: str) -> None:
+        self._authorization = f"Bearer {token}".encode()
+        # With several workers, prometheus_client keeps each one's numbers in this folder.
+        self._shared_folder = os.environ.get("PROMETHEUS_MULTIPROC_DIR")
+        self._registry = registry = CollectorRegistry()
+        self._requests = Histogram(
+            "roster_request_seconds",
+            "Time to answer an HTTP request.",
+            ["route", "status"],
+            buckets=_BUCKETS,
+            registry=registry,
+        )
+        self._operations = Histogram(
+            "roster_operation_seconds",
+            "Time to run a query or a mutation, by its root field.",
+            ["type", "field"],
+            buckets=_BUCKETS,
+            registry=registry,
+        )
+        self._refusals = Counter(
+            "roster_refusals", "Error codes in GraphQL replies.", ["code"], registry=registry
+        )
+        self._pool = Gauge(
+            "roster_pool_connections",
+            "Database connections: busy, idle, and their limit.",
+            ["state"],
+            multiprocess_mode="livesum",
+            registry=registry,
+        )
+        for code in ErrorCode:  # A rate misses the first step of a counter that starts at 1.
+            self._refusals.labels(code)
+        self._requests.labels("/graphql", 200)
+
+    def ran(self, operation: Operation, seconds: float) -> None:
+        fields = _root_fields(operation)
+        field = fields.pop() if len(fields) == 1 else "several"
+        self._operations.labels(operation.type.value, field).observe(seconds)
+
+    def refused(self, code: ErrorCode) -> None:
+        self._refusals.labels(code).inc()
+
+    def route(self) -> Route:
+        return Route("/metrics", refusing_in_json(self._scrape))
+
+    def around(self, app: ASGIApp) -> ASGIApp:
+        async def measured(scope: Scope, receive: Receive, send: Send) -> None:
+            observer.set(self)
+            if scope["type"] != "http":
+                return await app(scope, receive, send)
+            started, status = perf_counter(), 500
+
+            async def noting_status(message: Message) -> None:
+                nonlocal status
+                status = message.get("status", status)
+                await send(message)
+
+            try:
+                await app(scope, receive, noting_status)
+            finally:
+                route = getattr(scope.get("route"), "path", "other")
+                self._requests.labels(route, status).observe(perf_counter() - started)
+
+        return measured
+
+    @asynccontextmanager
+    async def sampling(self, db: Database) -> AsyncIterator[None]:
+        """A scrape reaches one worker, so each must publish the state of its pool unasked."""
+
+        async def sample() -> None:
+            while True:
+                idle = db.pool.get_idle_size()
+                self._pool.labels("busy").set(db.pool.get_size() - idle)
+                self._pool.labels("idle").set(idle)
+                self._pool.labels("limit").set(db.pool.get_max_size())
+                await asyncio.sleep(_SAMPLE_SECONDS)
+
+        task = asyncio.create_task(sample())
+        try:
+            yield
+        finally:
+            task.cancel()
+
+    async def _scrape(self, request: Request) -> Response:
+        given = request.headers.get("authorization", "").encode()
+        if not hmac.compare_digest(given, self._authorization):
+            raise unauthenticated("Send ROSTER_METRICS_TOKEN as `Authorization: Bearer TOKEN`.")
+        backlog = None
+        with suppress(Refusal):
+            backlog = await request.app.state.services.db.fetchrow(_BACKLOG)
+        text = await asyncio.to_thread(self._of_all_workers) + generate_latest(_Stored(backlog))
+        return Response(text, headers={"Cache-Control": "no-store"}, media_type=_TEXT_FORMAT)
+
+    def _of_all_workers(self) -> bytes:
+        if self._shared_folder is None:
+            return generate_latest(self._registry)
+        for file in Path(self._shared_folder).glob("gauge_live*.db"):
+            pid = int(file.stem.rpartition("_")[2])
+            if not psutil.pid_exists(pid):
+                with suppress(FileNotFoundError):  # Another scrape was quicker.
+                    mark_process_dead(pid)  # type: ignore[no-untyped-call]
+        return generate_latest(MultiProcessCollector(None))  # type: ignore[no-untyped-call]
+
+
+class _Stored(Collector):
+    """What the database says, which is the same on every instance."""
+
+    def __init__(self, backlog: Any) -> None:
+        self._backlog = backlog
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        is_up = self._backlog is not None
+        yield GaugeMetricFamily("roster_database_up", "Whether it answered this scrape.", is_up)
+        if is_up:
+            count, age = self._backlog
+            yield GaugeMetricFamily("roster_mail_backlog", "Mails not yet sent.", count)
+            yield GaugeMetricFamily("roster_mail_oldest_seconds", "Age of the oldest.", age)
+
+
+def _root_fields(operation: Operation) -> set[str]:
+    """The document is valid, so these are names from the schema."""
+    fragments = {
+        each.name.value: each
+        for each in operation.document.definitions
+        if isinstance(each, FragmentDefinitionNode)
+    }
+    fields: set[str] = set()
+    unread: list[Any] = [get_operation_ast(operation.document, operation.name)]
+    while unread:
+        node = unread.pop()
+        if isinstance(node, FieldNode):
+            fields.add(node.name.value)
+        elif isinstance(node, FragmentSpreadNode):
+            unread.append(fragments.pop(node.name.value, None))
+        elif node:
+            unread += node.selection_set.selections
+    return fields - {"__typename"} or fields
