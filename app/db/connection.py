@@ -40,6 +40,11 @@ CONNECTION_ERRORS = (
 )
 
 _FAILURES = (*CONNECTION_ERRORS, asyncpg.InterfaceError)
+# For a client lost in the middle of a statement, which the server doesn't count as idle.
+_NOTICE_LOST_CLIENT = (
+    "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; "
+    "SET tcp_keepalives_count = 4; SET tcp_user_timeout = '30s'"
+)
 _PARAMETER = re.compile(r"(?<![:\w]):([a-z_]+)")
 
 
@@ -133,7 +138,7 @@ class Database(Sql):
         self._connections.add(connection)
         try:
             if not self._through_pooler:
-                await connection.execute(self._greeting)
+                await connection.execute(self._greeting + _NOTICE_LOST_CLIENT)
             await connection.set_type_codec(
                 "jsonb", schema="pg_catalog", encoder=_to_json, decoder=orjson.loads
             )
@@ -211,7 +216,7 @@ def _server_settings(settings: Settings) -> list[str]:
         "plan_cache_mode = force_generic_plan",
         "jit = off",
         "random_page_cost = 1.1",
-        # An instance whose machine is lost would hold its locks until TCP gave up, hours later.
+        # An instance that is frozen or lost would hold its locks until TCP gave up, hours later.
         f"idle_in_transaction_session_timeout = '{abandoned_after}s'",
     ]
 
