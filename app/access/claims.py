@@ -1,6 +1,7 @@
 """Checks a token from the OpenID Connect provider, and reads who it is for."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -35,7 +36,8 @@ class Provider:
         self._settings = settings
         self.keys = ProviderKeys(issuer)
 
-    async def verify(self, token: str) -> Claims:
+    async def verify(self, token: str, *, id_token_for: str | None = None) -> Claims:
+        """An ID token that was issued to our own client has that client as its audience."""
         try:
             payload = await self._decode(token)
             expires_at = datetime.fromtimestamp(payload["exp"], UTC)
@@ -44,11 +46,14 @@ class Provider:
             raise unauthenticated(f"This token is not valid: {reason}") from None
         settings = self._settings
         subject = _claim(payload, settings.oidc_subject_claim)
-        audience = _claim(payload, settings.oidc_audience_claim)
+        audience = _claim(payload, "aud" if id_token_for else settings.oidc_audience_claim)
         audiences = audience if isinstance(audience, list) else [audience]
         if expires_at <= datetime.now(UTC):
             raise unauthenticated("This token has expired.")
-        if not any(each in audiences for each in settings.oidc_audience):
+        if not any(
+            each in audiences
+            for each in ([id_token_for] if id_token_for else settings.oidc_audience)
+        ):
             raise unauthenticated("This token is meant for another audience.")
         if not (
             isinstance(subject, str)
@@ -59,7 +64,10 @@ class Provider:
         return Claims(
             issuer=self._issuer,
             subject=subject,
-            verified_address=self._verified_address(payload),
+            verified_address=_verified_address(
+                payload, settings.oidc_email_claim, settings.oidc_email_verified_claim
+            )
+            or (_verified_address(payload, "email", "email_verified") if id_token_for else None),
             name=_line(_claim(payload, settings.oidc_name_claim)),
             job_title=_line(_claim(payload, settings.oidc_job_title_claim)),
             # Of what was signed: a signature can be spelled in more than one way.
@@ -90,15 +98,13 @@ class Provider:
             options={"require": ["exp", "iss"], "verify_aud": False},
         )
 
-    def _verified_address(self, payload: Mapping[str, Any]) -> Address | None:
-        email = _claim(payload, self._settings.oidc_email_claim)
-        verified = _claim(payload, self._settings.oidc_email_verified_claim)
-        if isinstance(email, str) and (verified is True or verified == "true"):
-            try:
-                return parse_address(email)
-            except Refusal:
-                return None
-        return None
+
+def _verified_address(payload: Mapping[str, Any], claim: str, proof: str) -> Address | None:
+    email, verified = payload.get(claim), payload.get(proof)
+    if isinstance(email, str) and (verified is True or verified == "true"):
+        with suppress(Refusal):
+            return parse_address(email)
+    return None
 
 
 def _claim(payload: Mapping[str, Any], name: str | None) -> object:

@@ -25,7 +25,7 @@ class ProviderKeys:
         self._built: dict[tuple[int, str], jwt.PyJWK] = {}
         self._fetched_at = self._tried_at = float("-inf")
         self._fetching: asyncio.Task[None] | None = None
-        self.configuration: dict[str, Any] = {}
+        self._configuration: dict[str, Any] = {}
 
     async def find(self, key_id: str | None, algorithm: str) -> jwt.PyJWK:
         if self._known(key_id, algorithm) is None or self._age > USABLE_SECONDS:
@@ -39,6 +39,14 @@ class ProviderKeys:
         if key is None:
             raise jwt.InvalidKeyError("It is signed with an unknown key.")
         return key
+
+    async def endpoint(self, name: str) -> str | None:
+        """From the discovery document. None while the provider has never answered."""
+        if not self._configuration:
+            await self.refresh()
+        url = self._configuration.get(name)
+        schemes = ("https://", self._issuer.partition("//")[0] + "//")
+        return url if isinstance(url, str) and url.startswith(schemes) else None
 
     async def refresh(self) -> None:
         await asyncio.shield(self._start_fetching())
@@ -82,7 +90,7 @@ class ProviderKeys:
             log.warning("Cannot fetch the keys of %s: %r", self._issuer, error)
             self._tried_at = monotonic()
         else:
-            self.configuration = configuration
+            self._configuration = configuration
             self._fetched_at = self._tried_at = monotonic()
 
     def _check(self, configuration: dict[str, Any]) -> None:

@@ -82,8 +82,7 @@ class Change:
             "created_at": self.now,
         }
         self._entries.append(entry)
-        if place.project:
-            self.outbox.announce(place.id, action)
+        self.outbox.announce(place.id, action)
         if action in _RESHAPING:
             self.outbox.announce(place.organization.id, live.ACCESS)
         return entry

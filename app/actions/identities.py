@@ -1,5 +1,8 @@
 """The first use of a token from the identity provider, which counts as a sign-in."""
 
+from dataclasses import replace
+from datetime import timedelta
+
 from app.access.claims import Claims
 from app.actions.change import Change
 from app.actions.joining import accept_at_sign_in, lock_invites_for_sign_in
@@ -8,6 +11,10 @@ from app.db.tables import Identity, Session, User
 from app.delivery import live
 from app.domain.callers import Person
 from app.domain.outcomes import Outcome
+from app.domain.tokens import TokenKind, hash_token, new_token
+
+# Short, so that someone whom the provider has locked out is soon locked out here too.
+CONSOLE_SESSION = timedelta(hours=12)
 
 
 async def sign_in(change: Change, claims: Claims) -> Outcome:
@@ -30,6 +37,13 @@ async def sign_in(change: Change, claims: Claims) -> Outcome:
         )
     )
     return Outcome(user_id=user.id)
+
+
+async def start_session(change: Change, claims: Claims) -> Outcome:
+    """For the console, which can't renew the provider's token and so gets one of ours."""
+    token, expires_at = new_token(TokenKind.SESSION), change.now + CONSOLE_SESSION
+    ours = replace(claims, token_hash=hash_token(token), expires_at=expires_at)
+    return replace(await sign_in(change, ours), token=token, expires_at=expires_at)
 
 
 async def _possible_addresses(change: Change, claims: Claims) -> list[str]:

@@ -181,8 +181,18 @@ class HoldsAtInput(Guard):
 
 
 async def _access_to(place: PlaceId, info: Info) -> Access:
-    answer = await info.context.load(places.answers, Question(place, info.context.reader.user_id))
+    answer = await info.context.load(
+        places.answers_as_activity, Question(place, info.context.reader.user_id)
+    )
     return check_access(answer.access if answer else None, place.noun)
+
+
+class MayWatchOrganization(Guard):
+    needs = Organization.VIEW
+
+    async def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        place = PlaceId.organization(kwargs["organization_id"])
+        return (await _access_to(place, info)).allows(self.needs)
 
 
 class MayWatchProject(Guard):

@@ -16,6 +16,7 @@ from app.api.types.history import AuditEvent, Notification
 from app.api.types.organization import Organization
 from app.api.types.pending import AccessRequest, Invite, InvitePreview, ProjectOffer
 from app.api.types.project import Project
+from app.api.types.sign_in import SignInOptions
 from app.api.types.viewer import Viewer
 from app.db.connection import Row
 from app.domain.ids import Kind, parse_id
@@ -74,6 +75,14 @@ class Query:
         return [
             role_model_of(m) for m in sorted(models.offered, key=lambda m: m is not models.default)
         ]
+
+    @field()
+    def sign_in_options(self, info: Info) -> SignInOptions:
+        """For a sign-in page."""
+        settings = info.context.services.settings
+        return SignInOptions(
+            product_name=settings.product_name, mail_codes=settings.offers_mail_codes
+        )
 
     @field(CanCheck)
     async def check(

@@ -3,6 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import AsyncGenerator, Awaitable, Callable, Iterable
+from contextlib import aclosing
 from datetime import UTC, datetime
 from functools import partial
 from typing import Annotated, TypeVar
@@ -12,7 +13,7 @@ import strawberry
 
 from app.api.context import Context, Info
 from app.api.describing import argument, described, field, object_type
-from app.api.permissions import IsPerson, MayWatchProject
+from app.api.permissions import IsPerson, MayWatchOrganization, MayWatchProject
 from app.api.types.common import load_as, public_id
 from app.api.types.history import Notification
 from app.api.types.organization import Organization
@@ -21,14 +22,16 @@ from app.delivery import live
 from app.delivery.live import Event, Watch
 from app.domain.callers import Person
 from app.domain.errors import ErrorCode, Refusal
-from app.domain.events import Action, permission_to_hear
+from app.domain.events import Action, permission_to_hear, permission_to_hear_in_organization
 from app.domain.ids import Kind, PlaceId, new_id
 from app.reads import history
 from app.reads.reach import own_reach
 
 Value = TypeVar("Value")
+Place = TypeVar("Place", Project, Organization)
 
 LOOK_AGAIN_SECONDS = 30
+_DELETIONS = (Action.PROJECT_DELETED, Action.ORGANIZATION_DELETED)
 
 
 @object_type
@@ -39,6 +42,14 @@ class ProjectChange:
         "An action of the audit log, or stream.resumed when some may have been missed."
     )
     project: Project | None = described("The project as it now stands; null once it is deleted.")
+
+
+@object_type
+class OrganizationChange:
+    """Something happened to an organization."""
+
+    action: str = described("As in a ProjectChange.")
+    organization: Organization | None = described("As it now stands; null once it is deleted.")
 
 
 @object_type
@@ -60,24 +71,20 @@ class Subscription:
         self, info: Info, project_id: Annotated[strawberry.ID, argument("The project.")]
     ) -> AsyncGenerator[ProjectChange, None]:
         """The changes to a project that the viewer may know of, until they no longer see it."""
-        context, key = info.context, Kind.PROJECT.parse(project_id, "projectId")
-        own_id = context.caller.id if context.caller else None
-        with context.services.hub.watch() as watch:
-            events: list[Event] = []
-            while True:
-                project = await _afresh(context, partial(Project.load, context, key))
-                if project is None or project.access.role is None:
-                    events += await watch.take(0.1)  # A read can overtake the news of its cause.
-                    if any(e.topic == key.hex and e.name == Action.PROJECT_DELETED for e in events):
-                        yield ProjectChange(action=Action.PROJECT_DELETED, project=None)
-                    return
-                if watch.follow([key, project.row["organization_id"], own_id]):
-                    continue  # What happened before it followed them must be seen too.
-                if not events:
-                    ends = [source.expires_at for source in project.access.sources]
-                    events = list(dict.fromkeys(await _wait(context, watch, ends)))
-                elif _may_hear(project, event := events.pop(0)):
-                    yield ProjectChange(action=event.name, project=project)
+        changes = _changes(info.context, Project, Kind.PROJECT.parse(project_id, "projectId"))
+        async with aclosing(changes):
+            async for action, project in changes:
+                yield ProjectChange(action=action, project=project)
+
+    @field(MayWatchOrganization, is_subscription=True)
+    async def organization_changed(
+        self, info: Info, organization_id: Annotated[strawberry.ID, argument("The organization.")]
+    ) -> AsyncGenerator[OrganizationChange, None]:
+        """The same for an organization itself, without what happens on its projects."""
+        key = Kind.ORGANIZATION.parse(organization_id, "organizationId")
+        async with aclosing(_changes(info.context, Organization, key)) as changes:
+            async for action, organization in changes:
+                yield OrganizationChange(action=action, organization=organization)
 
     @field(IsPerson, is_subscription=True)
     async def notification_received(self, info: Info) -> AsyncGenerator[Notification, None]:
@@ -111,6 +118,30 @@ class Subscription:
                     yield await _afresh(context, partial(_access_change, context, place))
 
 
+async def _changes(
+    context: Context, kind: type[Place], key: UUID
+) -> AsyncGenerator[tuple[str, Place | None], None]:
+    own_id = context.caller.id if context.caller else None
+    with context.services.hub.watch() as watch:
+        events: list[Event] = []
+        while True:
+            place = await _afresh(context, partial(kind.load, context, key))
+            if place is None or place.access.role is None:
+                events += await watch.take(0.1)  # A read can overtake the news of its cause.
+                for event in events:
+                    if event.topic == key.hex and event.name in _DELETIONS:
+                        yield event.name, None
+                return
+            owner = place.row["organization_id"] if isinstance(place, Project) else None
+            if watch.follow([key, owner, own_id]):
+                continue  # What happened before it followed them must be seen too.
+            if not events:
+                ends = [source.expires_at for source in place.access.sources]
+                events = list(dict.fromkeys(await _wait(context, watch, ends)))
+            elif _may_hear(place, event := events.pop(0)):
+                yield event.name, place
+
+
 async def _afresh(context: Context, read: Callable[[], Awaitable[Value]]) -> Value:
     """Raises if the credential has ended, and waits while the database is away."""
     while True:
@@ -140,12 +171,15 @@ async def _wait_for_access(context: Context, watch: Watch, ends: list[datetime |
             return
 
 
-def _may_hear(project: Project, event: Event) -> bool:
+def _may_hear(place: Project | Organization, event: Event) -> bool:
     if event is live.MISSED:
         return True
-    is_own, changed_members = event.topic == project.key.hex, event.detail == live.MEMBERS
+    is_own, changed_members = event.topic == place.key.hex, event.detail == live.MEMBERS
+    if isinstance(place, Organization):
+        permission = permission_to_hear_in_organization(event.name)
+        return is_own and event.name != live.ACCESS and place.access.allows(permission)
     permission = permission_to_hear(event.name, changed_members=changed_members)
-    return (is_own or changed_members) and project.access.allows(permission)
+    return (is_own or changed_members) and place.access.allows(permission)
 
 
 async def _inbox_after(context: Context, newest: UUID) -> set[UUID]:

@@ -4,7 +4,7 @@ import re
 from enum import StrEnum
 
 from app.domain.errors import invalid
-from app.domain.permissions import ProjectPermission
+from app.domain.permissions import OrganizationPermission, ProjectPermission
 
 
 class Action(StrEnum):
@@ -63,6 +63,36 @@ _HEARD_WITH: dict[str, str] = {
     Action.INVITE_CANCELLED: ProjectPermission.INVITE,
     Action.INVITE_DECLINED: ProjectPermission.INVITE,
 }
+
+
+_HEARD_IN_ORGANIZATION_WITH: dict[str, str] = {
+    Action.ORGANIZATION_UPDATED: OrganizationPermission.VIEW,
+    Action.ORGANIZATION_DELETED: OrganizationPermission.VIEW,
+    Action.PLAN_CHANGED: OrganizationPermission.VIEW_BILLING,
+    **dict.fromkeys(
+        (
+            Action.MEMBER_JOINED,
+            Action.ROLE_CHANGED,
+            Action.MEMBER_REMOVED,
+            Action.MEMBER_LEFT,
+            Action.MEMBER_EXPIRED,
+        ),
+        OrganizationPermission.VIEW_MEMBERS,
+    ),
+    **dict.fromkeys(
+        (
+            Action.MEMBER_INVITED,
+            Action.INVITE_RESENT,
+            Action.INVITE_CANCELLED,
+            Action.INVITE_DECLINED,
+        ),
+        OrganizationPermission.MANAGE_MEMBERS,
+    ),
+}
+
+
+def permission_to_hear_in_organization(action: str) -> str:
+    return _HEARD_IN_ORGANIZATION_WITH.get(action, OrganizationPermission.VIEW_AUDIT)
 
 
 def permission_to_hear(action: str, *, changed_members: bool) -> str:

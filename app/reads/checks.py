@@ -9,7 +9,7 @@ from app.domain.access import Access
 from app.domain.callers import Scope, Service, has_scope
 from app.domain.errors import ErrorCode, Refusal, invalid, not_found, too_large
 from app.domain.ids import Kind, PlaceId
-from app.reads.places import answers
+from app.reads.places import answers_as_activity
 from app.reads.reader import Reader
 
 
@@ -26,7 +26,7 @@ async def run_checks(reader: Reader, checks: Sequence[Check]) -> list[Access | R
     require_few_enough(reader, len(checks))
     questions = [_question(reader, check) for check in checks]
     distinct = list({each for each in questions if isinstance(each, Question)})
-    found = await answers(reader, distinct) if distinct else {}
+    found = await answers_as_activity(reader, distinct) if distinct else {}
     sees_all = isinstance(reader.caller, Service)
     return [
         question

@@ -1,6 +1,6 @@
 """The people in an organization or on a project. Callers have checked the permission to list."""
 
-from functools import cache
+from functools import cache, partial
 from uuid import UUID
 
 from app.access import facts
@@ -74,15 +74,18 @@ def of_organization(viewer: Access, search: str | None = None, role: str | None 
     return _of_organization(searching=bool(terms)).given(**terms, roles=tuple(r.key for r in roles))
 
 
+def _in_organization(organization_id: str, where: str, tail: str = "") -> str:
+    """The holders of `:roles`. With a `tail`, each role reads just one page of the index."""
+    return f"""SELECT page.* FROM unnest(:roles::text[]) listed(role) CROSS JOIN LATERAL (
+        SELECT * FROM (
+            SELECT {_ORGANIZATION_MEMBER} FROM organization_memberships om
+            WHERE om.organization_id = {organization_id} AND om.role = listed.role AND {live("om")}
+        ) m WHERE {where} {tail}) page"""
+
+
 @cache
 def _of_organization(*, searching: bool) -> Listing:
-    def people(where: str, tail: str = "") -> str:
-        return f"""SELECT page.* FROM unnest(:roles::text[]) listed(role) CROSS JOIN LATERAL (
-            SELECT * FROM (
-                SELECT {_ORGANIZATION_MEMBER} FROM organization_memberships om
-                WHERE om.organization_id = parent.id AND om.role = listed.role AND {live("om")}
-            ) m WHERE {where} {tail}) page"""
-
+    people = partial(_in_organization, "parent.id")
     where = person_matches("m", _SEES_ADDRESS) if searching else "TRUE"
     return Listing(
         "organization-members",
@@ -115,15 +118,15 @@ def candidates(reader: Reader, viewer: Access, search: str) -> Listing:
     terms = _search(viewer, search)
     whole_address = "m.user_id = (SELECT id FROM users WHERE email_key = :address)"
     where = f"({person_matches('m', _SEES_ADDRESS)} OR {whole_address})" if terms else "TRUE"
-    people = f"""SELECT m.* FROM organizations o, LATERAL (
-            SELECT om.user_id, om.sort_name FROM organization_memberships om
-            WHERE om.organization_id = o.id AND {live("om")} UNION ALL {guests_of("o")}
-        ) m WHERE o.id = parent.organization_id AND {where} AND NOT EXISTS (
-            SELECT FROM project_memberships pm
-            WHERE pm.user_id = m.user_id AND pm.project_id = parent.id AND {live("pm")})"""
-    count = f"SELECT count(*) FROM ({people}) m"
-    listing = Listing("candidates", "projects", _with_people(people), count, by_name=True)
-    return listing.given(**terms, **project_parameters(reader.models))
+    where += f""" AND NOT EXISTS (SELECT FROM project_memberships pm
+        WHERE pm.user_id = m.user_id AND pm.project_id = parent.id AND {live("pm")})"""
+    people = f"""SELECT user_id, sort_name
+        FROM ({_in_organization("parent.organization_id", where, _BY_NAME)}) m
+        UNION ALL SELECT m.* FROM organizations o, LATERAL ({guests_of("o")}) m
+        WHERE o.id = parent.organization_id AND {where}"""
+    listing = Listing("candidates", "projects", _with_people(people), total="", by_name=True)
+    roles = tuple(role.key for role in viewer.model.organization_roles)
+    return listing.given(roles=roles, **terms, **project_parameters(reader.models))
 
 
 async def on_projects(reader: Reader, pairs: list[Pair]) -> dict[Pair, Row]:

@@ -42,7 +42,12 @@ def access_in(reader: Reader, row: Row) -> Access:
 
 
 async def answers(reader: Reader, questions: list[Question]) -> dict[Question, Answer]:
-    found = await facts.answer(reader.services.db, reader.models, questions)
+    return await facts.answer(reader.services.db, reader.models, questions)
+
+
+async def answers_as_activity(reader: Reader, questions: list[Question]) -> dict[Question, Answer]:
+    """For questions that are asked because their person is doing something."""
+    found = await answers(reader, questions)
     for question, answer in found.items():
         if answer.access.is_member:
             reader.services.activity.note(answer.organization_id, question.user_id)

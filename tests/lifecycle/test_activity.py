@@ -69,3 +69,9 @@ async def test_reading_writes_nothing(roster, workspaces, idle):
             await audit_log(workspaces.founder, workspaces.organization)
     assert seen
     assert [sql for sql in seen if re.search(r"\b(INSERT|UPDATE|DELETE)\b", sql)] == []
+
+
+async def test_being_looked_up_is_no_activity(roster, workspaces, idle):
+    await workspaces.founder.read(workspaces.project, f'accessOf(userId: "{idle.id}") {{ role }}')
+    await roster.services.activity.flush()
+    assert await last_active(workspaces, idle) is None

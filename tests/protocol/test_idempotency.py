@@ -17,7 +17,7 @@ def test_every_mutation_takes_a_key_but_those_that_sign_in():
         for name, field in schema._schema.mutation_type.fields.items()
         if "idempotencyKey" not in get_named_type(field.args["input"].type).fields
     }
-    assert without == {"sessionCreate", "signInStart", "signInComplete"}
+    assert without == {"sessionCreate", "signInStart", "signInComplete", "signInWithProvider"}
 
 
 async def test_repeats_at_once_and_on_another_instance_give_the_first_rows(roster, start_roster):

@@ -18,10 +18,13 @@ CHECKED_IN = Path(__file__).parents[2] / "schema.graphql"
 # Fields with no permission class. Whoever is handed the object may read these, because the
 # field or the loader that handed it over has decided that. A new field must be guarded or listed.
 OPEN = {
-    "Query": "viewer node organization project roleModels invitePreview billingSummary",
+    "Query": """viewer node organization project roleModels invitePreview billingSummary
+        signInOptions""",
     "Viewer": """user email canCreateOrganization organizations projects invites notifications
         unreadNotificationCount notificationPreferences""",
-    "Mutation": "signInStart signInComplete",
+    "Mutation": "signInStart signInComplete signInWithProvider",
+    "SignInOptions": "productName mailCodes providerUrl",
+    "OrganizationChange": "action organization",
     "ProjectChange": "action project",
     "AccessChange": "resourceId role organization project",
     "User": "id name jobTitle",
@@ -52,7 +55,7 @@ OPEN = {
     "ImportResult": "line email",
     "AccessSource": "kind role effective expiresAt",
     "RoleModel": """key name description organizationLabel projectLabel organizationRoles
-        projectRoles visibilities requestedRole""",
+        projectRoles visibilities hasGuests requestedRole""",
     "Role": "key name permissions projectRole",
     "UserError": "code message path",
     "PageInfo": "hasNextPage hasPreviousPage startCursor endCursor",

@@ -2,7 +2,8 @@
 
 from datetime import datetime
 
-from app.actions import accounts, people, sessions, sign_in_codes
+from app.access.code_flow import trade_code
+from app.actions import accounts, identities, people, sessions, sign_in_codes
 from app.api import permissions as guards
 from app.api.context import Info
 from app.api.describing import clearable, described, field, given, input_type, object_type, optional
@@ -33,6 +34,14 @@ class SignInCompleteInput:
 
     email: str = described("The address.")
     code: str = described("From the latest mail. It lasts 10 minutes and takes 5 attempts.")
+
+
+@input_type
+class SignInWithProviderInput:
+    """What came back from `signInOptions.providerUrl`."""
+
+    code: str = described("The authorization code.")
+    code_verifier: str = described("The secret from which the `code_challenge` was made.")
 
 
 @input_type
@@ -112,6 +121,17 @@ class AccountMutations:
         """Trade a mailed code for a session, creating the account if need be."""
         outcome = await info.context.write(sign_in_codes.complete, input.email, input.code)
         return SessionPayload(outcome=outcome)
+
+    @mutation()
+    async def sign_in_with_provider(
+        self, info: Info, input: In[SignInWithProviderInput]
+    ) -> SessionPayload | None:
+        """Trade the identity provider's code for a session of 12 hours."""
+        services = info.context.services
+        claims = await trade_code(
+            services.provider, services.settings, input.code, input.code_verifier
+        )
+        return SessionPayload(outcome=await info.context.write(identities.start_session, claims))
 
     @mutation(guards.IsPerson)
     async def sign_out(

@@ -38,6 +38,7 @@ class RoleModel:
     organization_roles: list[Role] = described("Lowest first.")
     project_roles: list[Role] = described("Lowest first.")
     visibilities: list[Visibility] = described("Those that a project can have.")
+    has_guests: bool = described("Whether people from outside can have a role on a project.")
     requested_role: str = described("What an access request asks for when it names no role.")
 
 
@@ -63,6 +64,7 @@ def role_model_of(model: role_model.RoleModel) -> RoleModel:
         organization_roles=roles(model.organization_roles),
         project_roles=roles(model.project_roles),
         visibilities=list(model.visibilities),
+        has_guests=model.has_guests,
         requested_role=model.requested_role.key,
     )
 

@@ -1,0 +1,80 @@
+// Everything that the console knows and does goes through /graphql.
+import { shared, useEffect, useState } from "./view.js";
+
+const TOKEN = "roster.console.token";
+
+export const token = shared(localStorage.getItem(TOKEN));
+addEventListener("storage", () => token.set(localStorage.getItem(TOKEN)));
+
+export function setToken(value) {
+  if (value) localStorage.setItem(TOKEN, value);
+  else localStorage.removeItem(TOKEN);
+  token.set(value);
+}
+
+export const authorization = () => (token.get() ? { Authorization: `Bearer ${token.get()}` } : {});
+
+export async function fetchJson(url, options) {
+  try {
+    const response = await fetch(url, options);
+    return { status: response.status, body: await response.json() };
+  } catch {
+    throw new Error("The service can't be reached. Check your connection and try again.");
+  }
+}
+
+export async function request(query, variables) {
+  const sent = token.get();
+  const { status, body } = await fetchJson("graphql", {
+    method: "POST",
+    headers: { "Content-Type": "application/json", ...authorization() },
+    body: JSON.stringify({ query, variables }),
+  });
+  if (status === 401 && sent === token.get()) setToken(null);
+  // A field that the viewer may not see is null, and the rest is still good.
+  const error = body.errors?.find((e) => e.extensions?.code !== "FORBIDDEN" || e.path?.length < 2);
+  if (error) throw new Error(error.message);
+  return body.data;
+}
+
+export async function mutate(name, input, selection = "") {
+  const type = `${name[0].toUpperCase()}${name.slice(1)}Input`;
+  try {
+    const { payload } = await request(
+      `mutation ($input: ${type}!) {
+        payload: ${name}(input: $input) { ${selection} userErrors { message } }
+      }`,
+      { input },
+    );
+    if (payload.userErrors.length) throw new Error(payload.userErrors[0].message);
+    return payload;
+  } finally {
+    if (!input.dryRun) refresh();
+  }
+}
+
+const version = shared(0);
+let refreshing = null;
+
+// Every query on the page is read again, once for a burst of changes.
+export function refresh() {
+  refreshing ??= setTimeout(() => {
+    refreshing = null;
+    version.set(version.get() + 1);
+  }, 80);
+}
+
+// While other variables load, the last answer stays on the page, marked as `loading`.
+export function useQuery(query, variables = {}) {
+  const key = JSON.stringify([query, variables, token.use()]);
+  const [answer, setAnswer] = useState({});
+  useEffect(() => {
+    let wanted = true;
+    request(query, variables).then(
+      (data) => wanted && setAnswer({ key, data }),
+      (error) => wanted && setAnswer((old) => ({ key, error, data: old.key === key && old.data })),
+    );
+    return () => (wanted = false);
+  }, [key, version.use()]);
+  return { ...answer, loading: answer.key !== key };
+}

@@ -1,0 +1,90 @@
+// Paging through a connection, and acting on the rows that are ticked.
+import { useQuery } from "./api.js";
+import { Empty, Loaded, say } from "./ui.js";
+import { html, useEffect, useState } from "./view.js";
+import { summary } from "./words.js";
+
+const SIZE = 25;
+
+export const PAGE = `first: ${SIZE}, after: $after`;
+export const page = (nodes) =>
+  `{ nodes { ${nodes} } totalCount pageInfo { hasNextPage endCursor } }`;
+
+// The query names its connection `parent { list }`. Other variables start again from the top.
+export function useList(query, variables = {}) {
+  const key = JSON.stringify(variables);
+  const [trail, setTrail] = useState({ key, cursors: [] });
+  const cursors = trail.key === key ? trail.cursors : [];
+  const answer = useQuery(query, { ...variables, after: cursors.at(-1) ?? null });
+  const list = answer.data?.parent?.list;
+  const turn = (next) => setTrail({ key, cursors: next });
+  useEffect(() => {
+    if (!answer.loading && cursors.length && list?.nodes.length === 0) turn(cursors.slice(0, -1));
+  });
+  return {
+    ...answer,
+    nodes: list?.nodes ?? [],
+    total: list?.totalCount,
+    skipped: cursors.length * SIZE,
+    back: cursors.length ? () => turn(cursors.slice(0, -1)) : null,
+    next: list?.pageInfo.hasNextPage ? () => turn([...cursors, list.pageInfo.endCursor]) : null,
+  };
+}
+
+export function List({ list, empty, children }) {
+  const { nodes, total, skipped, back, next, loading } = list;
+  const turning = (turn) => () => loading || turn();
+  const show = () =>
+    nodes.length === 0
+      ? html`<${Empty}>${empty}<//>`
+      : html`<div aria-busy=${loading}>${children}</div>
+          ${
+            (back || next) &&
+            html`<nav class="pager" aria-label="Pages">
+            <span class="quiet">${skipped + 1} to ${skipped + nodes.length} of ${total.toLocaleString()}</span>
+            <button disabled=${!back} onClick=${turning(back)}>Previous</button>
+            <button disabled=${!next} onClick=${turning(next)}>Next</button>
+          </nav>`
+          }`;
+  return html`<${Loaded} query=${list}>${show}<//>`;
+}
+
+// After a batch, the rows that failed stay ticked, each with its reason.
+export function useSelection(nodes) {
+  const [ticked, setTicked] = useState([]);
+  const [reasons, setReasons] = useState({});
+  const chosen = nodes.filter((node) => ticked.includes(node.id));
+  const box = (label, checked, onChange) =>
+    html`<input type="checkbox" aria-label=${label} checked=${checked} onChange=${onChange} />`;
+  return {
+    chosen,
+    reason: (node) => reasons[node.id] && html`<p class="problem">${reasons[node.id]}</p>`,
+    hasFailed: (node) => node.id in reasons,
+    box: (node, name) =>
+      box(`Select ${name}`, ticked.includes(node.id), ({ target }) =>
+        setTicked((ids) =>
+          target.checked ? [...ids, node.id] : ids.filter((id) => id !== node.id),
+        ),
+      ),
+    boxForAll: () =>
+      box("Select all", chosen.length === nodes.length, ({ target }) =>
+        setTicked(target.checked ? nodes.map((node) => node.id) : []),
+      ),
+    report(rows, { results }, done) {
+      const failed = results.filter((result) => result.error);
+      setReasons(
+        Object.fromEntries(failed.map(({ index, error }) => [rows[index].id, error.message])),
+      );
+      setTicked(failed.map(({ index }) => rows[index].id));
+      say(summary(results, done), failed.length > 0);
+    },
+  };
+}
+
+export const RESULTS = "results { index status error { message } }";
+
+export const Toolbar = ({ selection, children }) =>
+  selection.chosen.length > 0 &&
+  html`<div class="toolbar" role="group" aria-label="Selection">
+    <strong>${selection.chosen.length} selected</strong>${children}
+  </div>`;

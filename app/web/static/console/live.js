@@ -1,0 +1,31 @@
+// Live updates: whatever a subscription says, the page reads its queries again.
+import { authorization, refresh, token } from "./api.js";
+import { useEffect } from "./view.js";
+
+const clients = new Map();
+
+function clientFor(key) {
+  if (!clients.has(key)) {
+    const url = new URL("graphql", location.href);
+    url.protocol = url.protocol.replace("http", "ws");
+    const client = graphqlWs.createClient({
+      url: url.href,
+      connectionParams: authorization(),
+      retryAttempts: Infinity,
+      retryWait: (tries) => new Promise((go) => setTimeout(go, Math.min(2 ** tries, 20) * 1000)),
+      shouldRetry: () => token.get() === key,
+      on: { connected: refresh, closed: refresh },
+    });
+    clients.set(key, client);
+  }
+  return clients.get(key);
+}
+
+export function useLive(query, variables = {}) {
+  const key = token.use();
+  useEffect(() => {
+    if (!key) return undefined;
+    const sink = { next: refresh, complete: refresh, error: () => {} };
+    return clientFor(key).subscribe({ query, variables }, sink);
+  }, [key, query, JSON.stringify(variables)]);
+}

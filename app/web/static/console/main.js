@@ -1,0 +1,70 @@
+// The frame around every page, and which page a route shows.
+import { mutate, setToken, token, useQuery } from "./api.js";
+import { useLive } from "./live.js";
+import { Account } from "./pages/account.js";
+import { Billing } from "./pages/billing.js";
+import { Dashboard } from "./pages/dashboard.js";
+import { Inbox } from "./pages/inbox.js";
+import { InvitePage } from "./pages/invite.js";
+import { SignIn, finishProviderSignIn } from "./pages/sign-in.js";
+import { Place } from "./place/place.js";
+import { go, route } from "./router.js";
+import { Badge, Loaded, Title, Toast, attempt } from "./ui.js";
+import { html, render } from "./view.js";
+import { nameOf } from "./words.js";
+
+const FRAME = `{
+  signInOptions { productName mailCodes providerUrl }
+  viewer { email user { id name jobTitle } unreadNotificationCount canCreateOrganization }
+}`;
+
+async function signOut() {
+  await mutate("signOut", {});
+  setToken(null);
+  go("#/");
+}
+
+function Page({ viewer, signInOptions: options }) {
+  const { page, id, tab, token: secret } = route.use();
+  if (page === "invite") {
+    return html`<${InvitePage} key=${secret} ...${{ secret, viewer, options }} />`;
+  }
+  if (page === "billing") return html`<${Billing} secret=${secret} />`;
+  if (!viewer) {
+    return html`<section class="card narrow">
+      <${Title}>Sign in to ${options.productName}<//>
+      <${SignIn} options=${options} />
+    </section>`;
+  }
+  if (page === "organizations" || page === "projects") {
+    return html`<${Place} key=${id} kind=${page.slice(0, -1)} ...${{ id, tab, viewer }} />`;
+  }
+  const Chosen = { inbox: Inbox, account: Account }[page] ?? Dashboard;
+  return html`<${Chosen} viewer=${viewer} />`;
+}
+
+function Console() {
+  const frame = useQuery(FRAME);
+  useLive("subscription { notificationReceived { id } }");
+  useLive("subscription { viewerAccessChanged { resourceId } }");
+  const viewer = token.use() && frame.data?.viewer;
+  const unread = viewer?.unreadNotificationCount;
+  // Nothing of one person's is kept on the page for the next.
+  const page = (data) => html`<${Page} ...${data} viewer=${viewer} />`;
+  return html`<header class="top">
+      <a class="brand" href="#/">${frame.data?.signInOptions.productName}</a>
+      ${
+        viewer &&
+        html`<nav aria-label="Account">
+        <a href="#/inbox">Inbox ${unread > 0 && html`<${Badge} tone="strong">${unread}<//>`}</a>
+        <a href="#/account" class="own-name">${nameOf(viewer.user, viewer.email || null)}</a>
+        <button class="plain" onClick=${attempt(signOut)}>Sign out</button>
+      </nav>`
+      }
+    </header>
+    <main><${Loaded} query=${frame.loading ? {} : frame}>${page}<//></main>
+    <${Toast} />`;
+}
+
+await attempt(finishProviderSignIn)();
+render(html`<${Console} />`, document.getElementById("console"));

@@ -1,0 +1,96 @@
+// The viewer's invites, organizations and projects, and their newest notifications.
+import { mutate, useQuery } from "../api.js";
+import { List, PAGE, page, useList } from "../lists.js";
+import { go, linkTo } from "../router.js";
+import { Badge, Dialog, Field, Opener, Title, attempt } from "../ui.js";
+import { html, useState } from "../view.js";
+import { nameOf, roleName } from "../words.js";
+import { Notifications } from "./inbox.js";
+import { accept } from "./invite.js";
+import { NewProject, Projects } from "./projects.js";
+
+const INVITES = `query ($after: String) { parent: viewer {
+  list: invites(${PAGE}) ${page("id roleName organizationName projectName invitedBy { name }")}
+} }`;
+const ORGANIZATIONS = `query ($after: String) { parent: viewer {
+  list: organizations(${PAGE}) ${page(`
+    id name viewerAccess { role permissions }
+    roleModel { projectLabel visibilities organizationRoles { key name } }`)}
+} }`;
+
+function Invites() {
+  const list = useList(INVITES);
+  const row = (invite) =>
+    html`<li key=${invite.id}>
+      <div class="grow">
+        <span class="name">${invite.projectName ?? invite.organizationName}</span>
+        <div class="quiet">${nameOf(invite.invitedBy)} invited you as ${invite.roleName}</div>
+      </div>
+      <div class="controls">
+        <button onClick=${attempt(() => mutate("inviteDecline", { inviteId: invite.id }))}>Decline</button>
+        <button class="primary" onClick=${attempt(() => accept({ inviteId: invite.id }))}>Accept</button>
+      </div>
+    </li>`;
+  return (
+    list.nodes.length > 0 &&
+    html`<section class="card highlighted">
+      <h2>Invites for you</h2>
+      <${List} list=${list}><ul class="rows">${list.nodes.map(row)}</ul><//>
+    </section>`
+  );
+}
+
+function NewOrganization(closing) {
+  const models = useQuery("{ roleModels { key name description } }").data?.roleModels ?? [];
+  const [key, choose] = useState();
+  async function create(fields) {
+    const { organizationId } = await mutate("organizationCreate", fields, "organizationId");
+    go(linkTo("organization", organizationId));
+  }
+  return html`<${Dialog} title="New organization" action="Create" onSubmit=${create} ...${closing}>
+    <${Field} label="Name" name="name" required />
+    <${Field} label="Role model" name="roleModel" onChange=${({ target }) => choose(target.value)}
+      choices=${models.map((model) => [model.key, model.name])}
+      hint="${(models.find((model) => model.key === key) ?? models[0])?.description} It can't be changed later." />
+  <//>`;
+}
+
+export function Dashboard({ viewer }) {
+  const organizations = useList(ORGANIZATIONS);
+  const row = ({ id, name, roleModel, viewerAccess }) =>
+    html`<li key=${id}>
+      <a class="name grow" href=${linkTo("organization", id)}>${name}</a>
+      <${Badge}>${roleName(roleModel.organizationRoles, viewerAccess.role)}<//>
+    </li>`;
+  const mayCreate = (each) => each.viewerAccess.permissions.includes("org.projects.create");
+  return html`<${Title}>Your work<//>
+    ${
+      !viewer.user.name &&
+      html`<p class="notice"><span>Others can't tell who you are yet. <a href="#/account">Add your name</a></span></p>`
+    }
+    <${Invites} />
+    <div class="columns">
+      <section class="card">
+        <h2>Projects</h2>
+        <${Projects}><${NewProject} organizations=${organizations.nodes.filter(mayCreate)} /><//>
+      </section>
+      <div>
+        <section class="card">
+          <div class="bar">
+            <h2>Organizations</h2>
+            ${
+              viewer.canCreateOrganization &&
+              html`<${Opener} label="New organization">${(closing) => html`<${NewOrganization} ...${closing} />`}<//>`
+            }
+          </div>
+          <${List} list=${organizations} empty="You are not in an organization yet.">
+            <ul class="rows">${organizations.nodes.map(row)}</ul>
+          <//>
+        </section>
+        <section class="card">
+          <div class="bar"><h2>Unread</h2><a href="#/inbox">Open the inbox</a></div>
+          <${Notifications} unreadOnly />
+        </section>
+      </div>
+    </div>`;
+}

@@ -1,0 +1,91 @@
+// A list of projects, and asking for a role on one.
+import { mutate } from "../api.js";
+import { List, PAGE, page, useList } from "../lists.js";
+import { go, linkTo } from "../router.js";
+import { Badge, Dialog, Field, Opener, Search, attempt, say } from "../ui.js";
+import { html, useState } from "../view.js";
+import { count, roleChoices, roleName, spelled } from "../words.js";
+
+export const REQUESTING =
+  "viewerCanRequestAccess viewerRequestableRoles viewerAccessRequest { id role }";
+
+const PROJECTS = `list: projects(${PAGE}, search: $search) ${page(`
+  id name memberCount viewerAccess { role } ${REQUESTING}
+  organization { name roleModel { requestedRole projectRoles { key name } } }`)}`;
+const OWN = `query ($after: String, $search: String) { parent: viewer { ${PROJECTS} } }`;
+const OF_ORGANIZATION = `query ($id: ID!, $after: String, $search: String) {
+  parent: organization(id: $id) { ${PROJECTS} }
+}`;
+
+export function RequestAccess({ project, model }) {
+  const { viewerAccessRequest: pending } = project;
+  if (pending) {
+    const withdraw = () => mutate("accessRequestWithdraw", { accessRequestId: pending.id });
+    return html`<${Badge} tone="waiting">${roleName(model.projectRoles, pending.role)} requested<//>
+      <button class="plain" onClick=${attempt(withdraw)}>Withdraw</button>`;
+  }
+  async function ask(fields) {
+    await mutate("accessRequestCreate", { projectId: project.id, ...fields });
+    say("Your request was sent.");
+  }
+  const choices = roleChoices(model.projectRoles, project.viewerRequestableRoles);
+  const dialog = (closing) =>
+    html`<${Dialog} title="Request access to ${project.name}" action="Send request" onSubmit=${ask} ...${closing}>
+      <${Field} label="Role" name="role" choices=${choices} value=${model.requestedRole} />
+      <${Field} label="Message" name="message" lines="3" hint="Those who decide see this, your name and your job title." />
+    <//>`;
+  return (
+    project.viewerCanRequestAccess &&
+    html`<${Opener} label="Request access" tone="plain">${dialog}<//>`
+  );
+}
+
+// `organizations` are those in which the viewer may create one.
+export function NewProject({ organizations }) {
+  const [chosenId, choose] = useState();
+  if (!organizations.length) return null;
+  const { id, roleModel } = organizations.find((each) => each.id === chosenId) ?? organizations[0];
+  const label = `New ${organizations.length > 1 ? "project" : roleModel.projectLabel}`;
+  async function create(fields) {
+    const { project } = await mutate(
+      "projectCreate",
+      { ...fields, organizationId: id },
+      "project { id }",
+    );
+    if (project) go(linkTo("project", project.id));
+  }
+  const dialog = (closing) =>
+    html`<${Dialog} title=${label} action="Create" onSubmit=${create} ...${closing}>
+      <${Field} label="Name" name="name" required />
+      <${Field} label="Organization" value=${id} onChange=${({ target }) => choose(target.value)}
+        choices=${organizations.map((each) => [each.id, each.name])} />
+      <${Field} label="Description" name="description" lines="2" />
+      ${
+        roleModel.visibilities.length > 1 &&
+        html`<${Field} key=${id} label="Visibility" name="visibility"
+        choices=${roleModel.visibilities.map((each) => [each, spelled(each)])} />`
+      }
+    <//>`;
+  return html`<${Opener} label=${label} tone="primary">${dialog}<//>`;
+}
+
+export function Projects({ organizationId: id, children }) {
+  const [search, setSearch] = useState("");
+  const list = useList(id ? OF_ORGANIZATION : OWN, { id, search });
+  function row(project) {
+    const { name, roleModel } = project.organization;
+    const members = project.memberCount && count(project.memberCount, "member");
+    return html`<li key=${project.id}>
+      <div class="grow">
+        <a class="name" href=${linkTo("project", project.id)}>${project.name}</a>
+        <div class="quiet">${[!id && name, members].filter(Boolean).join(" · ")}</div>
+      </div>
+      <${RequestAccess} project=${project} model=${roleModel} />
+      <${Badge}>${roleName(roleModel.projectRoles, project.viewerAccess.role)}<//>
+    </li>`;
+  }
+  return html`<div class="bar"><${Search} label="Search by name" onSearch=${setSearch} />${children}</div>
+    <${List} list=${list} empty=${search ? "Nothing has that name." : "Nothing here yet."}>
+      <ul class="rows">${list.nodes.map(row)}</ul>
+    <//>`;
+}

@@ -1,0 +1,136 @@
+// The page of an organization or a project: its heading, and the tabs that the viewer may open.
+import { useQuery } from "../api.js";
+import { useLive } from "../live.js";
+import { NewProject, Projects, REQUESTING, RequestAccess } from "../pages/projects.js";
+import { linkTo } from "../router.js";
+import { Badge, Loaded, Title } from "../ui.js";
+import { html } from "../view.js";
+import { capital, roleName, spelled } from "../words.js";
+import { Audit } from "./audit.js";
+import { BillingTab } from "./billing.js";
+import { Guests } from "./guests.js";
+import { Invites } from "./invites.js";
+import { Members } from "./members.js";
+import { IncomingOffers } from "./offers.js";
+import { Requests } from "./requests.js";
+import { Settings } from "./settings.js";
+
+const MODEL = `roleModel {
+  organizationLabel projectLabel visibilities requestedRole hasGuests
+  organizationRoles { key name } projectRoles { key name }
+}`;
+const COMMON = `id name viewerCanLeave viewerAccess { role permissions grantableRoles invitableRoles }
+  invites(status: [PENDING]) { totalCount }`;
+const QUERIES = {
+  organization: `query ($id: ID!) { place: organization(id: $id) { ${COMMON} ${MODEL} } }`,
+  project: `query ($id: ID!) { place: project(id: $id) {
+    ${COMMON} ${REQUESTING} description visibility seats { used limit }
+    accessRequests(status: [PENDING]) { totalCount }
+    organization { id name viewerAccess { permissions } ${MODEL} }
+  } }`,
+};
+
+// What the two kinds of place call the same things.
+const PERMISSIONS = {
+  project: {
+    list: "members.view",
+    invite: "members.invite",
+    manage: "members.manage",
+    audit: "members.manage",
+    edit: "project.edit",
+    delete: "project.delete",
+  },
+  organization: {
+    list: "org.members.view",
+    invite: "org.members.manage",
+    manage: "org.members.manage",
+    audit: "org.audit.view",
+    edit: "org.edit",
+    delete: "org.delete",
+  },
+};
+
+function describe(kind, found) {
+  const model = (found.organization ?? found).roleModel;
+  return {
+    ...found,
+    kind,
+    model,
+    isProject: kind === "project",
+    label: model[`${kind}Label`],
+    roles: model[`${kind}Roles`],
+    input: { [`${kind}Id`]: found.id },
+    can: (what) => found.viewerAccess.permissions.includes(PERMISSIONS[kind][what] ?? what),
+  };
+}
+
+const ProjectsTab = ({ place }) =>
+  html`<${Projects} organizationId=${place.id}>
+      <${NewProject} organizations=${place.can("org.projects.create") ? [place] : []} />
+    <//>
+    ${place.can("org.projects.create") && html`<${IncomingOffers} place=${place} />`}`;
+
+function tabsOf(place) {
+  const { can, isProject, model } = place;
+  return [
+    can("list") && ["members", "Members", Members],
+    !isProject && can("list") && model.hasGuests && ["guests", "Guests", Guests],
+    !isProject && ["projects", `${capital(model.projectLabel)}s`, ProjectsTab],
+    can("invite") && ["invites", "Invites", Invites, place.invites?.totalCount],
+    isProject &&
+      can("manage") && ["requests", "Requests", Requests, place.accessRequests?.totalCount],
+    can("audit") && ["audit", "Audit log", Audit],
+    can("org.billing.view") && ["billing", "Billing", BillingTab],
+    ["settings", "Settings", Settings],
+  ].filter(Boolean);
+}
+
+function Heading({ place }) {
+  const { organization, seats } = place;
+  const opens = organization?.viewerAccess.permissions.includes("org.view");
+  return html`<div class="heading">
+    <div class="grow">
+      <p class="quiet">
+        ${
+          opens
+            ? html`<a href=${linkTo("organization", organization.id)}>${organization.name}</a>`
+            : (organization?.name ?? capital(place.label))
+        }
+      </p>
+      <${Title}>${place.name}<//>
+      ${place.description && html`<p class="description">${place.description}</p>`}
+    </div>
+    <div class="facts">
+      ${place.isProject && html`<${RequestAccess} project=${place} model=${place.model} />`}
+      ${seats && html`<${Badge}>Seats used: ${seats.used}${seats.limit && ` of ${seats.limit}`}<//>`}
+      ${place.visibility && html`<${Badge}>${spelled(place.visibility)}<//>`}
+      <${Badge} tone="good">Your role: ${roleName(place.roles, place.viewerAccess.role)}<//>
+    </div>
+  </div>`;
+}
+
+function Found({ place, tab, viewer }) {
+  const { kind, id } = place;
+  useLive(`subscription ($id: ID!) { ${kind}Changed(${kind}Id: $id) { action } }`, { id });
+  const tabs = tabsOf(place);
+  const [current, , Tab] = tabs.find(([name]) => name === tab) ?? tabs[0];
+  const link = ([name, label, , waiting]) =>
+    html`<a href=${linkTo(kind, id, name)} aria-current=${name === current ? "page" : undefined}>
+      ${label} ${waiting > 0 && html`<${Badge} tone="strong">${waiting}<//>`}
+    </a>`;
+  return html`<${Heading} place=${place} />
+    <nav class="tabs" aria-label="Sections">${tabs.map(link)}</nav>
+    <section class="card"><${Tab} place=${place} viewer=${viewer} /></section>`;
+}
+
+export function Place({ kind, id, ...rest }) {
+  const show = ({ place }) =>
+    place
+      ? html`<${Found} place=${describe(kind, place)} ...${rest} />`
+      : html`<section class="card narrow">
+          <${Title}>Nothing to see here<//>
+          <p>This doesn't exist, or you don't have access to it.</p>
+          <a href="#/">Back to your work</a>
+        </section>`;
+  return html`<${Loaded} query=${useQuery(QUERIES[kind], { id: id ?? "" })}>${show}<//>`;
+}

@@ -1,0 +1,42 @@
+// The pending access requests of a project.
+import { mutate } from "../api.js";
+import { List, PAGE, RESULTS, page, useList, useSelection } from "../lists.js";
+import { Person, attempt } from "../ui.js";
+import { html } from "../view.js";
+import { day, nameOf, roleName } from "../words.js";
+
+const REQUESTS = `query ($id: ID!, $after: String) { parent: project(id: $id) {
+  list: accessRequests(${PAGE}, status: [PENDING]) ${page("id role message createdAt requester { name jobTitle }")}
+} }`;
+
+export function Requests({ place }) {
+  const list = useList(REQUESTS, { id: place.id });
+  const selection = useSelection(list.nodes);
+  function row(request) {
+    const decide = (decision, done) =>
+      attempt(async () => {
+        const rows = [{ accessRequestId: request.id, decision }];
+        selection.report([request], await mutate("accessRequestsResolve", { rows }, RESULTS), done);
+      });
+    return html`<li key=${request.id}>
+      <div class="grow">
+        <${Person} name=${nameOf(request.requester)} detail=${request.requester.jobTitle} />
+        <div class="indented">
+          Asks to be <strong>${roleName(place.roles, request.role)}</strong>${" "}
+          <span class="quiet">· ${day(request.createdAt)}</span>
+          ${request.message && html`<blockquote>${request.message}</blockquote>`} ${selection.reason(request)}
+        </div>
+      </div>
+      <div class="controls">
+        <button onClick=${decide("DENY", "denied")}>Deny</button>
+        ${
+          place.viewerAccess.grantableRoles.includes(request.role) &&
+          html`<button class="primary" onClick=${decide("APPROVE", "approved")}>Approve</button>`
+        }
+      </div>
+    </li>`;
+  }
+  return html`<${List} list=${list} empty="Nobody is asking for access.">
+    <ul class="rows">${list.nodes.map(row)}</ul>
+  <//>`;
+}

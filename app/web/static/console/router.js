@@ -1,0 +1,18 @@
+// Routes live in the fragment, which no server, log or Referer header ever sees.
+import { shared } from "./view.js";
+
+function read() {
+  const [path, query] = location.hash.replace(/^#\/?/, "").split("?");
+  const [page, id, tab] = path.split("/");
+  return { page, id, tab, token: new URLSearchParams(query).get("token") ?? "" };
+}
+
+export const route = shared(read());
+addEventListener("hashchange", () => route.set(read()));
+
+export const linkTo = (kind, id, tab) => `#/${kind}s/${id}${tab ? `/${tab}` : ""}`;
+
+export function go(hash, { replace = false } = {}) {
+  history[replace ? "replaceState" : "pushState"](null, "", location.pathname + hash);
+  route.set(read());
+}

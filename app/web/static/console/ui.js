@@ -1,0 +1,126 @@
+// The parts that every page is made of. Text is only ever put into the page as text.
+import { refresh } from "./api.js";
+import { html, shared, useEffect, useLayoutEffect, useRef, useState } from "./view.js";
+
+export const toast = shared(null);
+export const say = (text, isBad = false) => toast.set({ text, isBad });
+
+// For a button that needs no dialog.
+export const attempt = (work) => () => work().catch((error) => say(error.message, true));
+
+export function Toast() {
+  const shown = toast.use();
+  useEffect(() => {
+    const timer = setTimeout(() => toast.set(null), 7000);
+    return () => clearTimeout(timer);
+  }, [shown]);
+  return html`<div role="status">
+    ${shown && html`<p class="toast ${shown.isBad ? "bad" : ""}">${shown.text}</p>`}
+  </div>`;
+}
+
+export function Title({ children }) {
+  const heading = useRef();
+  useEffect(() => void (document.title = heading.current.textContent));
+  useEffect(() => {
+    // A new page starts here for the keyboard, unless it has already chosen a field.
+    if (!document.activeElement.matches("input")) heading.current.focus({ preventScroll: true });
+  }, []);
+  return html`<h1 ref=${heading} tabindex="-1">${children}</h1>`;
+}
+
+// If reading again fails, what was there stays, and with it whatever someone was typing.
+export function Loaded({ query: { data, error, loading }, children: show }) {
+  const failure =
+    error &&
+    !loading &&
+    html`<div class=${data ? "notice" : "state"} role="alert">
+      <p>${error.message}</p>
+      <button onClick=${refresh}>Try again</button>
+    </div>`;
+  const waiting = !failure && html`<p class="state" aria-busy="true">Loading…</p>`;
+  return html`${failure}${data ? show(data) : waiting}`;
+}
+
+export const Empty = ({ children }) => html`<p class="state">${children}</p>`;
+
+export const Badge = ({ tone = "", children }) =>
+  html`<span class="badge ${tone}">${children}</span>`;
+
+export function Person({ name, detail, children }) {
+  const initials = name.split(/\s+/, 2).map((word) => [...word][0]);
+  return html`<div class="person">
+    <span class="avatar" aria-hidden="true">${initials.join("").toUpperCase()}</span>
+    <div>
+      <bdi class="name">${name}</bdi> ${children}
+      ${detail && html`<div class="quiet"><bdi>${detail}</bdi></div>`}
+    </div>
+  </div>`;
+}
+
+export function Field({ label, hint, choices, lines, value, ...given }) {
+  const input = choices
+    ? html`<select ...${given}>
+        ${choices.map(
+          ([key, name]) =>
+            html`<option value=${key} defaultSelected=${key === value}>${name}</option>`,
+        )}
+      </select>`
+    : html`<${lines ? "textarea" : "input"} rows=${lines} defaultValue=${value ?? ""} ...${given} />`;
+  return html`<div class="field">
+    <label><span>${label}</span>${input}</label>${hint && html`<small class="quiet">${hint}</small>`}
+  </div>`;
+}
+
+// `onSubmit` gets the fields by name. What it throws is shown beside the button.
+export function Form({ onSubmit, action, danger, onCancel, back = "Cancel", children }) {
+  const [{ busy, error }, setState] = useState({});
+  async function submit(event) {
+    event.preventDefault();
+    if (busy) return;
+    setState({ busy: true });
+    try {
+      await onSubmit(Object.fromEntries(new FormData(event.target)));
+      setState({});
+    } catch (thrown) {
+      setState({ error: thrown });
+    }
+  }
+  return html`<form onSubmit=${submit} aria-busy=${Boolean(busy)}>
+    ${children} ${error && html`<p class="problem" role="alert">${error.message}</p>`}
+    <div class="actions">
+      ${onCancel && html`<button type="button" onClick=${onCancel}>${action ? back : "Close"}</button>`}
+      ${action && html`<button class=${danger ? "danger" : "primary"}>${action}</button>`}
+    </div>
+  </form>`;
+}
+
+// A form in a modal dialog. It closes on success, unless `onSubmit` answers STAY.
+export const STAY = Symbol("stay");
+
+export function Dialog({ title, onSubmit, onClose, wide, ...form }) {
+  const dialog = useRef();
+  const close = () => (dialog.current ? dialog.current.close() : onClose());
+  useLayoutEffect(() => dialog.current.showModal(), []);
+  const submit = async (fields) => (await onSubmit(fields)) === STAY || close();
+  return html`<dialog ref=${dialog} class=${wide ? "wide" : ""} aria-label=${title} onclose=${onClose}>
+    <h2>${title}</h2>
+    <${Form} ...${form} onSubmit=${submit} onCancel=${close} />
+  </dialog>`;
+}
+
+// A button that opens a dialog. `children` makes the dialog, given its `onClose`.
+export function Opener({ label, tone = "", children: dialog }) {
+  const [isOpen, setOpen] = useState(false);
+  return html`<button type="button" class=${tone} onClick=${() => setOpen(true)}>${label}</button>
+    ${isOpen && dialog({ onClose: () => setOpen(false) })}`;
+}
+
+export function Search({ label, onSearch }) {
+  const timer = useRef();
+  function typed({ target }) {
+    clearTimeout(timer.current);
+    timer.current = setTimeout(() => onSearch(target.value), 200);
+  }
+  return html`<input type="search" aria-label=${label} placeholder=${label} onInput=${typed} />`;
+}
