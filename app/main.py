@@ -1,7 +1,7 @@
 """The ASGI application. Its database must already be migrated."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
@@ -13,17 +13,25 @@ from app.api.documents import Documents
 from app.background import in_background
 from app.services import open_services
 from app.settings import Settings
-from app.web import admin, endpoint, export, graphiql, health
+from app.web import admin, console, endpoint, export, graphiql, health
+from app.web.request_ids import WithRequestIds
 from app.web.responses import COMPRESSED
 from app.web.sockets import GraphQLSocket
 
 
 def create_app(settings: Settings, database_url: str) -> Starlette:
+    metrics = None
+    if settings.metrics_token:
+        from app.web.metrics import Metrics  # Its library takes memory, so only when asked for.
+
+        metrics = Metrics(settings.metrics_token)
+
     @asynccontextmanager
     async def lifespan(app: Starlette) -> AsyncIterator[None]:
         async with (
             open_services(settings, database_url) as services,
             in_background(services, worker=settings.worker, serving=True),
+            metrics.sampling(services.db) if metrics else nullcontext(),
         ):
             app.state.services = services
             app.state.documents = Documents(settings)
@@ -39,6 +47,8 @@ def create_app(settings: Settings, database_url: str) -> Starlette:
         Route("/api/organizations/{id}/members.csv", export.of_organization, middleware=COMPRESSED),
         Route("/healthz", health.healthz),
         Route("/readyz", health.readyz),
+        *([metrics.route()] if metrics else []),
+        *console.routes(settings),
         *graphiql.routes(settings),
         *(demo.routes() if settings.demo else []),
     ]
@@ -49,7 +59,12 @@ def create_app(settings: Settings, database_url: str) -> Starlette:
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "POST"],
             allow_headers=["*"],
+            expose_headers=["X-Request-Id"],
             max_age=7200,
         )
         middleware.append(cors)
-    return Starlette(routes=routes, middleware=middleware, lifespan=lifespan)
+    app = Starlette(routes=routes, middleware=middleware, lifespan=lifespan)
+    # Around Starlette's own middleware, so that they see the 500 that it sends too.
+    stack = app.build_middleware_stack()
+    app.middleware_stack = WithRequestIds(metrics.around(stack) if metrics else stack)
+    return app
