@@ -1,0 +1,167 @@
+"""Random people do random things, to the service and to the oracle, and the two must agree."""
+
+import asyncio
+from collections import Counter
+from random import Random
+
+from hypothesis import HealthCheck, Phase, note, seed, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
+
+from tests.model import effects, moves, oracle, views
+from tests.model.driver import BATCHED, Driver
+from tests.model.world import NEVER, World
+
+PEOPLE = 5
+
+
+class Game:
+    def __init__(self, roster, model, operations, tally):
+        self.operations = operations
+        self.world = World(model)
+        self.driver = Driver(roster, self.world)
+        self.tally = tally
+        self.history = []
+
+    async def begin(self, random):
+        """Two organizations, two projects, and some people in them."""
+        world = self.world
+        for _ in range(PEOPLE):
+            await self.driver.add_person(random.choice(moves.NAMES))
+        for name in ("North", "South"):
+            await self.do(
+                "create_organization", {"actor": random.choice(world.people), "name": name}
+            )
+        home = world.places[0]
+        opening = [("invite", {"place": home, "typed": True}), ("accept", {})] * 3
+        opening += [("set_role", {"place": home}), *[("create_project", {"place": home})] * 2]
+        for name, fixed in opening:
+            if arguments := moves.arguments_for(world, random, name, allowed=True, **fixed):
+                await self.do(name, arguments)
+        await self.compare()
+
+    async def step(self, random):
+        name, first = moves.choose(self.world, random, self.operations)
+        rows = [first]
+        if name in BATCHED and first["person"] is not first["actor"] and random.random() < 0.4:
+            same = {"actor": first["actor"], "place": first["place"]}
+            second = moves.arguments_for(self.world, random, name, **same)
+            gated = oracle.gate(self.world, *same.values(), first["place"].to_manage)
+            if second and second["person"] is not first["person"] and not gated:
+                rows.append(second)
+        changed = await self.do(name, *rows)
+        # After a refusal all must be as it was, and two callers are enough to show that.
+        owner = self.world.lasting_owners(self.world.places[0])[0]
+        await self.compare(None if changed else [first["actor"], owner])
+
+    async def do(self, name, *rows):
+        world, replies = self.world, []
+        for arguments, (code, id, reply) in zip(
+            rows, await self.driver.send(name, rows), strict=True
+        ):
+            self.history.append(f"day {world.today}: {name} {arguments} -> {code or 'done'}")
+            self.tally[name, code] += 1
+            operation = getattr(oracle, name)(world, **arguments)
+            refusals = next(operation)
+            assert code in (refusals or {None}), f"{name} gave {code}; the rules say {refusals}"
+            if code is None:
+                before = self._standings()
+                made = _finish(operation)
+                if made:
+                    assert id, f"{name} made nothing"
+                    made.id = id
+                effects.settle(world)
+                self._check_nobody_rose(name, arguments, before)
+                replies.append((arguments, reply, made))
+        for arguments, reply, made in replies:
+            if reply:
+                self._check_addresses(reply, made, **arguments)
+        return bool(replies)
+
+    async def compare(self, viewers=None):
+        world = self.world
+        for viewer in viewers or [*world.people, None]:
+            await views.compare(self.driver, viewer)
+        # The service shows what the oracle holds, so these are true of both or of neither.
+        for organization in world.organizations:
+            assert world.lasting_owners(organization)
+        for project in world.projects() if world.model.single_owner else []:
+            (owner,) = (p for p in world.people if world.is_sole_owner(p, project))
+            assert project.grants[owner].until == NEVER
+
+    def _standings(self):
+        world = self.world
+        ranks = {(p, at): world.standing(p, at) for p in world.people for at in world.places}
+        return ranks, {place: world.seats_used(place) for place in world.places}
+
+    def _check_nobody_rose(self, name, arguments, before):
+        """Holds the oracle itself to the rules' purpose, apart from its list of refusals."""
+        world, (ranks, seats) = self.world, before
+        for place in set(seats) & set(world.places):
+            assert world.seats_used(place) <= max(seats[place], world.seat_limit(place))
+        if name not in ("invite", "set_role", "remove", "leave", "approve", "accept"):
+            return
+        thing = arguments.get("request") or arguments.get("invite")
+        place = thing.place if thing else arguments["place"]
+        granter = thing.sender if name == "accept" else arguments["actor"]
+        for person in world.people:
+            now = world.standing(person, place)
+            exempt = person is granter and oracle.is_top(world, person, place)
+            assert exempt or now <= max(ranks[person, place], ranks[granter, place])
+
+    def _check_addresses(self, reply, made, actor, place, person, **_):
+        assert bool(reply.invite) == bool(made)
+        if reply.member:
+            expected = views.member_address(self.world, actor, person, place)
+            assert reply.member.email == expected, f"the address, as {actor} reads it"
+        if reply.invite:
+            expected = views.invite_address(self.world, actor, made)
+            assert reply.invite.email == expected, f"the address, as {actor} reads it"
+
+
+def _finish(operation):
+    try:
+        next(operation)
+    except StopIteration as finished:
+        return finished.value
+    raise AssertionError("an operation gives one verdict")
+
+
+async def play(roster, model, *, games, steps, seeded_with, operations=tuple(moves.WEIGHTS)):
+    """Returns how often each operation had each outcome. A failure prints its game's history."""
+    loop, tally = asyncio.get_running_loop(), Counter()
+    seeds = st.integers(0, 2**32)
+
+    class Machine(RuleBasedStateMachine):
+        def __init__(self):
+            super().__init__()
+            self.game = Game(roster, model, operations, tally)
+
+        @initialize(salt=seeds)
+        def begin(self, salt):
+            self._run(self.game.begin, salt)
+
+        @rule(salt=seeds)
+        def step(self, salt):
+            self._run(self.game.step, salt)
+
+        def teardown(self):
+            note("\n".join(self.game.history))
+
+        def _run(self, action, salt):
+            # Hypothesis likes to repeat a number, which must not repeat a move.
+            random = Random(f"{seeded_with} {model.key} {salt} {len(self.game.history)}")
+            asyncio.run_coroutine_threadsafe(action(random), loop).result()
+
+    chosen = settings(
+        max_examples=games,
+        stateful_step_count=steps,
+        deadline=None,
+        database=None,
+        phases=[Phase.generate],
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+    )
+    # Hypothesis blocks, and the server needs this thread's event loop.
+    await asyncio.to_thread(run_state_machine_as_test, seed(seeded_with)(Machine), settings=chosen)
+    return tally
