@@ -49,9 +49,11 @@ async def in_background(
     finally:
         stop.set()
         _, unfinished = await asyncio.wait(tasks, timeout=FINISH_SECONDS)
-        for task in unfinished:
-            task.cancel()
-        await asyncio.wait(tasks)
+        while unfinished:  # Cancelled once, a task still waits for a silent server's goodbye.
+            for task in unfinished:
+                task.cancel()
+            services.db.cut_connections()
+            _, unfinished = await asyncio.wait(unfinished, timeout=1)
 
 
 async def _repeat(job: Callable[[], Awaitable[None]], pause: float, stop: asyncio.Event) -> None:

@@ -125,12 +125,16 @@ class Database(Sql):
         try:
             while not stop.is_set():
                 if not await _answers(connection):
-                    for each in list(self._connections):
-                        each.terminate()
+                    self.cut_connections()
                     raise ConnectionError(f"the database was silent for {SILENCE_SECONDS} seconds")
                 with suppress(TimeoutError):
                     await asyncio.wait_for(stop.wait(), PING_SECONDS)
         finally:
+            connection.terminate()
+
+    def cut_connections(self) -> None:
+        """Whatever waits on one fails at once. The pool opens new ones as it needs them."""
+        for connection in list(self._connections):
             connection.terminate()
 
     async def _connect_for_pool(self, *_: object, **__: object) -> Connection:

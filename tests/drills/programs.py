@@ -127,6 +127,9 @@ class Cluster(Program):
         ask = [POSTGRES_BIN / "pg_isready", "-q", *self._login, "-dpostgres"]
         self.wait_until(lambda: subprocess.run(ask).returncode == 0)
 
+    def promote(self):
+        self._run("pg_ctl", "promote", "-Ddata", "--wait")
+
     def stop(self):
         self.process.send_signal(signal.SIGINT)
         self.process.wait()

@@ -87,8 +87,12 @@ async def test_the_database_goes_away_and_comes_back(deployment, fault, repair):
         assert load.longest_wait < IN_TIME_SECONDS
 
 
-async def test_the_service_stops_while_the_database_is_frozen(deployment):
+@pytest.mark.parametrize("has_worked", [False, True])
+async def test_the_service_stops_while_the_database_is_frozen(deployment, has_worked):
     service = await deployment.serve(**PATIENT)
+    if has_worked:
+        async with Load.on(deployment, service) as load:
+            await load.end()
     deployment.postgres.freeze()
     await service.stop()
 

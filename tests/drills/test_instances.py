@@ -42,7 +42,7 @@ async def revoke_unseen_by(standby, load):
 
 
 async def promote(standby, deployment):
-    assert await asyncio.to_thread(standby.sql, "SELECT pg_promote()") == "t"
+    await asyncio.to_thread(standby.promote)
     deployment.postgres = standby
 
 
