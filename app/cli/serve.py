@@ -25,7 +25,7 @@ SILENT_WORKER_SECONDS = 20  # Then it is replaced. A start on a busy machine mus
 @click.option("--demo", is_flag=True, help="Serve fictional people from a database of their own.")
 @click.option("--access-log/--no-access-log", default=True, help="Log a line for each request.")
 def serve(host: str, port: int, workers: int, demo: bool, access_log: bool) -> None:
-    """Migrate the database, then serve the API and GraphiQL."""
+    """Migrate the database, then serve the API, GraphiQL and the console."""
     settings = load_settings()
     listener = Listener(host, port)
     if demo:
@@ -87,5 +87,7 @@ def _run(settings: Settings, listener: Listener, workers: int, *, access_log: bo
             config.load()
         listener.open()
         log.info("Database: %s", describe_database(settings))
+        if settings.console:
+            log.info("Console: %s/", listener.url)
         log.info("API and GraphiQL: %s/graphql", listener.url)
         run(config, listener.socket, settings)

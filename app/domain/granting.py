@@ -152,9 +152,14 @@ def _check_ceiling(actor: Access, grant: Grant, *, to_self: bool) -> None:
         _check_own_grant(actor, grant)
     elif grant.role.rank > actor.rank:
         raise Refusal(ErrorCode.ROLE_ABOVE_OWN, "You can't grant a role above your own.", "role")
-    elif grant.role.rank == actor.rank and outlasts(grant.expires_at, actor.lasts_until):
-        message = f"Your own role ends at {actor.lasts_until}: you can't grant it for longer."
-        raise Refusal(ErrorCode.ROLE_ABOVE_OWN, message, "expiresAt")
+    else:
+        _check_duration(actor, grant, "expiresAt")
+
+
+def _check_duration(actor: Access, grant: Grant, *path: str) -> None:
+    if grant.role.rank == actor.rank and outlasts(grant.expires_at, actor.lasts_until):
+        message = f"Your own role ends at {actor.lasts_until}: you can't give it for longer."
+        raise Refusal(ErrorCode.ROLE_ABOVE_OWN, message, *path)
 
 
 def _check_own_grant(own: Access, grant: Grant) -> None:
@@ -174,14 +179,17 @@ def _check_effect(actor: Access, target: Access, grant: Grant, *, to_self: bool)
     if grant.role.rank < target.inherited_rank and not target.model.direct_role_overrides:
         message = "They already inherit a higher role from the organization."
         raise Refusal(ErrorCode.ROLE_BELOW_INHERITED, message, "role")
-    if target.direct and outlasts(target.direct.expires_at, grant.expires_at):
-        # An earlier expiry is a removal with a delay.
+    # An earlier expiry is a removal with a delay.
+    left = (target.direct, target.inherited)
+    if all(each and outlasts(each.expires_at, grant.expires_at) for each in left):
         _check_fallback(actor, target, to_self=to_self)
 
 
 def _check_fallback(actor: Access, target: Access, *, to_self: bool) -> None:
     """Without their direct role, the target holds the inherited one."""
     if target.inherited_rank <= actor.rank:
+        if target.inherited and target.inherited_rank > target.rank:
+            _check_duration(actor, target.inherited)
         return
     if not to_self:
         message = "Without this role they would inherit one above your own."

@@ -125,6 +125,17 @@ async def test_limiting_a_sender_cancels_the_invites_that_would_outlast_them(fie
     assert [await sender.status(each) for each in (equal, lower)] == ["CANCELLED", "PENDING"]
 
 
+async def test_nor_is_ones_own_rank_uncovered_for_longer(collaborative, refused):
+    project, editor = collaborative.project, await collaborative.member()
+    await set_until(collaborative.founder, project, editor, "editor", END)
+    held_down = await collaborative.member("admin", direct="viewer")
+    async with refused("ROLE_ABOVE_OWN"):
+        await editor.remove(project, held_down)
+    async with refused("ROLE_ABOVE_OWN"):
+        await set_until(editor, project, held_down, "viewer", SOONER)
+    await editor.remove(project, await collaborative.member(direct="contributor"))
+
+
 async def test_an_expiry_lets_nobody_rise_above_who_set_it(collaborative, refused):
     project, editor = collaborative.project, await collaborative.member(direct="editor")
     held_down = await collaborative.member("owner", direct="editor")

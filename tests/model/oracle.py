@@ -34,7 +34,10 @@ def is_top(world, person, place):
 
 def uncovers(world, actor, person, place, day=0):
     """Whether the end of this person's direct role would leave them above the actor."""
-    rises = world.rank(place, world.inherited(person, place, day)) > world.standing(actor, place)
+    inherited = world.inherited(person, place, day)
+    rises = world.rank(place, inherited) > world.standing(actor, place)
+    if actor is not person and world.rank(place, inherited) > world.standing(person, place):
+        rises |= exceeds(world, actor, place, inherited, world.direct(person, place.parent).until)
     return rises and not (actor is person and is_top(world, actor, place))
 
 

@@ -94,7 +94,7 @@ expose_enum(
     APPROVED="The role was granted.",
     DENIED="It was turned down.",
     WITHDRAWN="The requester took it back.",
-    CLOSED="The role arrived another way, the requester lost access, or the project moved.",
+    CLOSED="The role arrived another way, the requester was removed, or the project moved.",
 )
 expose_enum(
     OfferStatus,
