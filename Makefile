@@ -10,7 +10,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-dep
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes \
 	--custom-compile-command 'make lock'
 
-.PHONY: bench help demo test clients lint format schema lock wheel
+.PHONY: console drills oldest bench help demo test clients lint format schema lock wheel
 
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-8s%s\n", $$1, $$2 }'
@@ -20,6 +20,15 @@ demo: $(VENV)/.runtime ## Serve the demo; ARGS="--port 8001" goes to roster serv
 
 test: $(VENV)/.dev ## Run the tests; ARGS="-k invite" goes to pytest
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(ARGS)
+
+drills: $(VENV)/.dev ## Crash and restart real servers; needs PostgreSQL 15, nginx and PgBouncer
+	$(BIN)/python -m pytest -n 2 tests/drills $(ARGS)
+
+console: $(VENV)/.dev ## Test the members console in a browser; needs Chromium
+	$(BIN)/python -m pytest tests/console $(ARGS)
+
+oldest: $(VENV)/.dev ## Run the tests on PostgreSQL 15, the oldest that Roster supports
+	$(BIN)/python -m tests.drills.on_oldest $(BIN)/python -m pytest -n auto --maxprocesses 4 $(ARGS)
 
 clients: $(VENV)/.runtime tests/clients/node_modules/.installed ## Test with JavaScript clients; needs Node
 	cd tests/clients && npm run build
