@@ -15,7 +15,8 @@ from starlette.routing import Route
 from app.access import facts
 from app.access.credentials import holder_of
 from app.access.reach import count_parameters
-from app.db.connection import Row, Sql, open_database
+from app.db.connection import open_database
+from app.db.sql import Row, Sql
 from app.domain.access import sees_every_address
 from app.reads import counts, members, pages, places
 from app.services import load_models

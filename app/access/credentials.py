@@ -1,6 +1,6 @@
 """Whose a service key or a session token is. Asked on every request, so revoking is immediate."""
 
-from app.db.connection import Sql
+from app.db.sql import Sql
 from app.domain.callers import Person, Scope, Service
 from app.domain.errors import unauthenticated
 from app.domain.tokens import TokenKind, hash_token

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from app.access.resolver import resolve_organization, resolve_project
-from app.db.connection import Row, Sql
+from app.db.sql import Row, Sql
 from app.domain.access import Access
 from app.domain.ids import PlaceId
 from app.domain.role_model import RoleModel, RoleModels

@@ -16,7 +16,7 @@ from app.access.facts import (
     live,
 )
 from app.access.resolver import resolve_project
-from app.db.connection import Sql
+from app.db.sql import Sql
 from app.domain.access import Access
 from app.domain.role_model import RoleModel, RoleModels, Visibility
 

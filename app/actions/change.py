@@ -8,7 +8,7 @@ from uuid import UUID
 
 from app.access.reach import Audience, audience, members_where
 from app.actions.ledger import Ledger, Place
-from app.db.connection import Transaction
+from app.db.sql import Transaction
 from app.db.store import Store
 from app.db.tables import AuditEvent, User
 from app.delivery import live

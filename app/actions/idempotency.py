@@ -11,7 +11,7 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from pydantic import TypeAdapter
 
 from app.access.facts import Question, answer
-from app.db.connection import Sql
+from app.db.sql import Sql
 from app.domain.errors import ErrorCode, Refusal
 from app.domain.granting import invite_permission
 from app.domain.ids import PlaceId

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import asyncpg
 
-from app.db.connection import Sql
+from app.db.sql import Sql
 from app.db.store import Store
 from app.db.tables import ServiceKey
 from app.delivery import live

@@ -7,7 +7,7 @@ import asyncpg
 
 from app.actions.change import Change
 from app.actions.idempotency import Retryable
-from app.db.connection import Transaction
+from app.db.sql import Transaction
 from app.domain.callers import Caller
 from app.domain.errors import ErrorCode, Refusal
 from app.domain.outcomes import Outcome, UserError

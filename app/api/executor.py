@@ -9,8 +9,6 @@ error that must climb past its own field, for which the selection is simply read
 import asyncio
 from bisect import bisect_right
 from collections.abc import Awaitable, Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate, chain, pairwise
 from operator import attrgetter
@@ -23,7 +21,6 @@ from graphql.execution.values import get_argument_values
 from graphql.pyutils import Path
 from strawberry import Info
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext
-from strawberry.types.field import StrawberryField
 
 from app.api.inputs import converter, lists_of_inputs
 
@@ -36,18 +33,34 @@ class _LeaveToStock(Exception):
     pass
 
 
-@dataclass(slots=True)
 class Step:
-    key: str
-    parent: gql.GraphQLObjectType
-    definition: gql.GraphQLField
-    details: FieldDetailsList
-    field: StrawberryField | None  # None for __typename
-    guards: list[Any]
-    convert: Callable[[dict[str, Any]], dict[str, Any]]
-    children: "list[Step]"
-    awaits: bool
-    may_wait: bool  # it, or any step below it
+    """One field of a selection, with all that is known of it before there is any data."""
+
+    def __init__(
+        self,
+        key: str,
+        parent: gql.GraphQLObjectType,
+        definition: gql.GraphQLField,
+        details: FieldDetailsList,
+        children: "list[Step]",
+    ) -> None:
+        self.key, self.parent, self.definition, self.children = key, parent, definition, children
+        self.nodes = [each.node for each in details]
+        self.field: Any = definition.extensions.get("strawberry-definition")
+        self.convert = converter(definition.args)
+        self.guards = [guard() for guard in self.field.permission_classes] if self.field else []
+        self.takes_info = self.awaits = False
+        self.read: Callable[..., Any] = lambda _: parent.name  # __typename
+        if resolver := self.field and self.field.base_resolver:
+            self.read, self.takes_info = resolver.wrapped_func, bool(resolver.info_parameter)
+            returns = get_origin(self.read.__annotations__["return"])
+            self.awaits = resolver.is_async or returns is Awaitable
+        elif self.field:
+            self.read = attrgetter(self.field.python_name)
+        self.needs_only_source = not (
+            self.guards or self.takes_info or self.awaits or definition.args
+        )
+        self.may_wait: bool = self.awaits or any(child.may_wait for child in children)
 
 
 class Plans(dict[tuple[object, ...], list[Step] | None]):
@@ -119,36 +132,24 @@ class PlannedExecutor(StockExecutor):
             assert definition, "the document is validated"
             field = definition.extensions.get("strawberry-definition")
             named = gql.get_named_type(definition.type)
-            guards = [guard() for guard in field.permission_classes] if field else []
-            is_plain = len(field.extensions) == bool(guards) if field else name == "__typename"
+            is_plain = (
+                len(field.extensions) == bool(field.permission_classes)
+                if field
+                else name == "__typename"
+            )
             if not is_plain or gql.is_abstract_type(named):
                 raise _LeaveToStock
             children = []
             if isinstance(named, gql.GraphQLObjectType):
                 children = self._plan(named, self.collect_subfields(named, details)[0])
-            may_wait = _awaits(field) or any(c.may_wait for c in children)
-            convert = converter(definition.args)
-            steps.append(
-                Step(
-                    key,
-                    parent,
-                    definition,
-                    details,
-                    field,
-                    guards,
-                    convert,
-                    children,
-                    _awaits(field),
-                    may_wait,
-                )
-            )
+            steps.append(Step(key, parent, definition, details, children))
         return steps
 
     async def _objects(
         self, steps: list[Step], sources: list[Any], path_of: PathOf, errors: Errors
     ) -> list[dict[str, Any]]:
-        waiting = [step for step in steps if step.may_wait]
-        settled = await _settle([self._column(step, sources, path_of, errors) for step in waiting])
+        waiting = [self._column(step, sources, path_of, errors) for step in steps if step.may_wait]
+        settled = await _settle(waiting) if waiting else []
         results: list[dict[str, Any]] = [{} for _ in sources]
         for step in steps:
             column = (
@@ -169,42 +170,33 @@ class PlannedExecutor(StockExecutor):
         def path_of(index: int) -> Path:
             return Path(parent_path(index), step.key, step.parent.name)
 
-        if step.field is None:
-            return [step.parent.name] * len(sources)
-        if step.guards or step.field.base_resolver:
-            values = self._resolve(step, step.field, sources)
+        if step.needs_only_source:
+            try:
+                values = list(map(step.read, sources))
+            except Exception:
+                raise _LeaveToStock from None
+        else:
+            values = self._resolve(step, sources)
             if step.awaits:
                 values = await _settle(values)
-            if any(issubclass(kind, Exception) for kind in set(map(type, values))):
-                for index, value in enumerate(values):
-                    if isinstance(value, Exception):
-                        nodes, path = [each.node for each in step.details], path_of(index)
-                        errors.append((gql.located_error(value, nodes, path.as_list()), path))
-                        values[index] = None
-        else:
-            values = list(map(attrgetter(step.field.python_name), sources))
+            for index, value in enumerate(values):
+                if isinstance(value, Exception):
+                    path, values[index] = path_of(index), None
+                    errors.append((gql.located_error(value, step.nodes, path.as_list()), path))
         return await self._complete(step, step.definition.type, values, path_of, errors)
 
-    def _resolve(self, step: Step, field: StrawberryField, sources: list[Any]) -> list[Any]:
+    def _resolve(self, step: Step, sources: list[Any]) -> list[Any]:
         """Each source's value, or its error."""
-        node, resolver = step.details[0].node, field.base_resolver
-        raw = self.build_resolve_info(
-            step.definition, [node], step.parent, Path(None, step.key, None)
+        at = Path(None, step.key, None)
+        info: Any = Info(
+            self.build_resolve_info(step.definition, step.nodes, step.parent, at), step.field
         )
-        info: Info[Any, Any] = Info(raw, field)
         try:
-            given = get_argument_values(step.definition, node, self.variable_values)
+            given = get_argument_values(step.definition, step.nodes[0], self.variable_values)
         except gql.GraphQLError:
             raise _LeaveToStock from None
         arguments = step.convert(given)
-        read: Any = resolver.wrapped_func if resolver else attrgetter(field.python_name)
-        if own := (
-            {**arguments, "info": info} if resolver and resolver.info_parameter else arguments
-        ):
-            read = partial(read, **own)
-        if not (step.guards or step.awaits):
-            with suppress(Exception):  # Then once more, one by one, to see whose error it is.
-                return list(map(read, sources))
+        read = partial(step.read, **arguments, **({"info": info} if step.takes_info else {}))
         guards = [(guard, partial(guard.has_permission, **arguments)) for guard in step.guards]
         values: list[Any] = []
         for source in sources:
@@ -258,12 +250,6 @@ class PlannedExecutor(StockExecutor):
 
 
 _AS_THEY_ARE = {"String": str, "ID": str, "Boolean": bool, "Int": int}
-
-
-def _awaits(field: StrawberryField | None) -> bool:
-    resolver = field.base_resolver if field else None
-    returns = resolver and get_origin(resolver.wrapped_func.__annotations__["return"])
-    return bool(resolver and resolver.is_async) or returns is Awaitable
 
 
 async def _settle(values: list[Any]) -> list[Any]:

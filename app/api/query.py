@@ -18,7 +18,7 @@ from app.api.types.pending import AccessRequest, Invite, InvitePreview, ProjectO
 from app.api.types.project import Project
 from app.api.types.sign_in import SignInOptions
 from app.api.types.viewer import Viewer
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain.ids import Kind, parse_id
 from app.reads import billing, history, pending, users
 from app.reads.checks import run_checks

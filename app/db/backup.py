@@ -17,8 +17,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from app import __version__
 from app.db.archive import FORMAT, MANIFEST, Manifest, Table, damaged, member_of, writing
-from app.db.connection import Connection
 from app.db.migrate import MIGRATION_LOCK, alembic_config, transaction
+from app.db.sql import Connection
 from app.db.url import location
 from app.domain.errors import SetupError
 

@@ -1,27 +1,22 @@
-"""The pool, and SQL with `:named` parameters on it or in a transaction."""
+"""The pool and its transactions. Whatever keeps the database from answering is UNAVAILABLE."""
 
 import asyncio
 import logging
-import re
-from abc import ABC, abstractmethod
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any
 from weakref import WeakSet
 
 import asyncpg
 import orjson
 
 from app.db.primary import connect_to_primary
+from app.db.sql import Connection, Row, Sql, Transaction, to_json
 from app.db.url import names_pooler
 from app.domain.errors import ErrorCode, Refusal
 from app.settings import Settings
 
 log = logging.getLogger(__name__)
-
-Row: TypeAlias = asyncpg.Record
-Connection: TypeAlias = "asyncpg.Connection[Row]"
 
 WAIT_FOR_CONNECTION_SECONDS = 2
 PING_SECONDS = 1
@@ -45,37 +40,6 @@ _NOTICE_LOST_CLIENT = (
     "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; "
     "SET tcp_keepalives_count = 4; SET tcp_user_timeout = '30s'"
 )
-_PARAMETER = re.compile(r"(?<![:\w]):([a-z_]+)")
-
-
-class Sql(ABC):
-    """Values that the statement doesn't name are ignored."""
-
-    async def fetch(self, sql: str, /, **values: object) -> list[Row]:
-        text, names = _numbered(sql)
-        return await self._fetch(text, [values[name] for name in names])
-
-    async def fetchrow(self, sql: str, /, **values: object) -> Row | None:
-        rows = await self.fetch(sql, **values)
-        return rows[0] if rows else None
-
-    async def fetchval(self, sql: str, /, **values: object) -> Any:
-        rows = await self.fetch(sql, **values)
-        return rows[0][0] if rows else None
-
-    async def execute(self, sql: str, /, **values: object) -> None:
-        await self.fetch(sql, **values)
-
-    @abstractmethod
-    async def _fetch(self, text: str, arguments: list[object]) -> list[Row]: ...
-
-
-class Transaction(Sql):
-    def __init__(self, connection: Connection) -> None:
-        self.connection = connection
-
-    async def _fetch(self, text: str, arguments: list[object]) -> list[Row]:
-        return await self.connection.fetch(text, *arguments)
 
 
 class Database(Sql):
@@ -144,7 +108,7 @@ class Database(Sql):
             if not self._through_pooler:
                 await connection.execute(self._greeting + _NOTICE_LOST_CLIENT)
             await connection.set_type_codec(
-                "jsonb", schema="pg_catalog", encoder=_to_json, decoder=orjson.loads
+                "jsonb", schema="pg_catalog", encoder=to_json, decoder=orjson.loads
             )
         except BaseException:
             connection.terminate()
@@ -203,16 +167,6 @@ async def open_database(url: str, settings: Settings) -> AsyncIterator[Database]
             await asyncio.wait_for(database.pool.close(), CLOSE_SECONDS)
 
 
-def _to_json(value: object) -> str:
-    if isinstance(value, str):  # pgqueuer encodes its own
-        return value
-    return orjson.dumps(value, default=_as_text).decode()
-
-
-def _as_text(value: object) -> str:
-    return f"\\x{value.hex()}" if isinstance(value, bytes) else str(value)
-
-
 def _server_settings(settings: Settings) -> list[str]:
     abandoned_after = max(15, round(2 * settings.statement_timeout))
     return [
@@ -240,12 +194,6 @@ async def _answers(connection: Connection) -> bool:
 
 async def _keep_as_it_is(connection: Connection) -> None:
     """Nothing outlives a transaction on a pooled connection, so no round trip is spent on it."""
-
-
-@lru_cache(maxsize=1024)
-def _numbered(sql: str) -> tuple[str, tuple[str, ...]]:
-    names = tuple(dict.fromkeys(_PARAMETER.findall(sql)))
-    return _PARAMETER.sub(lambda found: f"${names.index(found[1]) + 1}", sql), names
 
 
 def _coded(error: BaseException) -> BaseException:

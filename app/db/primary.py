@@ -1,13 +1,12 @@
 """Finds the primary among the hosts of a URL. A standby may lag, so Roster never uses one."""
 
 import asyncio
-from typing import Any, TypeAlias
+from typing import Any
 
 import asyncpg
 
+from app.db.sql import Connection
 from app.db.url import connect_arguments, for_each_host
-
-Connection: TypeAlias = "asyncpg.Connection[asyncpg.Record]"
 
 CONNECT_SECONDS = 10
 # Before the next host is tried as well. A machine that is gone refuses nothing: it is silent.

@@ -9,7 +9,7 @@ from sqlalchemy import Table
 from sqlalchemy.orm import class_mapper
 from sqlmodel import SQLModel
 
-from app.db.connection import Row, Sql
+from app.db.sql import Row, Sql
 
 Model = TypeVar("Model", bound=SQLModel)
 

@@ -3,7 +3,7 @@
 import time
 from uuid import UUID
 
-from app.db.connection import Sql
+from app.db.sql import Sql
 
 PRECISION_SECONDS = 300
 _MOST_REMEMBERED = 100_000

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import assert_never
 
-from app.db.connection import Sql
+from app.db.sql import Sql
 from app.delivery.links import notification_url
 from app.delivery.message import Letter
 from app.delivery.outbox import InviteJob, MailJob, NotificationJob, SignInJob, WelcomeJob

@@ -12,8 +12,8 @@ from uuid import UUID
 
 import orjson
 
-from app.db.connection import Sql
 from app.db.primary import connect_to_primary
+from app.db.sql import Sql
 
 CHANNEL = "roster_events"
 MOST_WAITING = 1000  # events for one slow reader, beyond which it gets MISSED in their place

@@ -10,7 +10,7 @@ from uuid import UUID
 from pgqueuer import AsyncpgDriver, Queries
 from pydantic import BaseModel, Field, TypeAdapter
 
-from app.db.connection import Transaction
+from app.db.sql import Transaction
 from app.delivery.live import NOTIFICATION, Event, publish
 from app.domain.ids import new_id
 

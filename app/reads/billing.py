@@ -4,8 +4,8 @@ from uuid import UUID
 
 from app.access.facts import ORGANIZATION_FACTS, join_organization_membership, live
 from app.access.reach import guests_of, project_parameters
-from app.db.connection import Row
 from app.db.fragments import is_pending
+from app.db.sql import Row
 from app.domain.permissions import OrganizationPermission
 from app.domain.tokens import hash_token
 from app.reads.pages import newest_first

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain.permissions import OrganizationPermission, ProjectPermission
 from app.reads.pages import Listing, newest_first, on_parent_project
 from app.reads.places import access_in, place_columns, place_joins

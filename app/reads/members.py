@@ -6,7 +6,7 @@ from uuid import UUID
 from app.access import facts
 from app.access.facts import join_memberships, join_organization_membership, live
 from app.access.reach import guests_of, member_parameters, people_on_project, project_parameters
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain.access import Access, sees_every_address, sees_typed_addresses
 from app.domain.role_model import RoleModel
 from app.reads.pages import Listing, after_name, by_name

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple, TypeVar
 from uuid import UUID
 
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain.cursors import Position
 from app.reads.reader import Reader
 

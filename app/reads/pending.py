@@ -5,8 +5,8 @@ from uuid import UUID
 
 from app.access.facts import live
 from app.access.resolver import resolve_organization
-from app.db.connection import Row
 from app.db.fragments import INVITE_HAS_TOKEN, is_pending, status_now
+from app.db.sql import Row
 from app.domain.granting import invite_permission
 from app.domain.permissions import OrganizationPermission, ProjectPermission
 from app.domain.tokens import hash_token

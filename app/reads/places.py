@@ -6,7 +6,7 @@ from uuid import UUID
 from app.access import facts
 from app.access.facts import Answer, Question, join_memberships, join_organization_membership, live
 from app.access.reach import project_parameters, projects_of_person
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain.access import Access
 from app.domain.callers import Scope, has_scope
 from app.domain.role_model import RoleModels

@@ -2,7 +2,7 @@
 
 from uuid import UUID
 
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain.callers import Caller, Person
 from app.domain.role_model import RoleModel
 from app.services import Services

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from app.access.facts import Question, live
 from app.access.reach import count_parameters
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain.ids import PlaceId
 from app.domain.permissions import OrganizationPermission as Organization
 from app.domain.permissions import ProjectPermission as Project

@@ -10,7 +10,7 @@ from app.api.context import Info
 from app.api.describing import described, field, object_type
 from app.api.permissions import HasPlansScope
 from app.api.types.common import Node, load_as, public_id
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain.ids import Kind
 from app.reads import billing
 from app.reads.reader import Reader

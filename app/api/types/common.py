@@ -8,7 +8,7 @@ import strawberry
 
 from app.api.context import Context, Info, Read
 from app.api.describing import described, interface, object_type
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain import outcomes
 from app.domain.errors import ErrorCode
 from app.domain.ids import Kind

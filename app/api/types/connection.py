@@ -9,7 +9,7 @@ import strawberry
 
 from app.api.context import Info, Read
 from app.api.describing import argument, described, field, object_type
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain.cursors import Position, format_cursor, parse_cursor
 from app.domain.errors import invalid, too_large
 from app.reads import pages

@@ -11,7 +11,7 @@ from app.api.context import Info
 from app.api.describing import argument, described, field, object_type
 from app.api.permissions import CanSeeAddress
 from app.api.types.common import Node, User, public_id
-from app.db.connection import Row
+from app.db.sql import Row
 from app.delivery.links import notification_url
 from app.domain.access import Access
 from app.domain.ids import Kind

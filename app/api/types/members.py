@@ -12,7 +12,7 @@ from app.api.describing import field, object_type
 from app.api.permissions import CanManageThere, CanSeeAddress
 from app.api.types.access import AccessSource, access_of
 from app.api.types.common import Node, User, public_id
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain import granting
 from app.domain.access import Access
 from app.domain.ids import Kind

@@ -17,7 +17,7 @@ from app.api.types.common import Node, User, load_as, public_id
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, Search, connect
 from app.api.types.members import OrganizationMember, Seen, is_last_owner
 from app.api.types.pending import Invite, ProjectOffer
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain import access as domain
 from app.domain.ids import Kind
 from app.domain.permissions import OrganizationPermission

@@ -10,7 +10,7 @@ from app.api.context import Info
 from app.api.describing import described, field, object_type
 from app.api.permissions import CanInviteThere, CanSeeAddress
 from app.api.types.common import Node, User, public_id
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain import granting
 from app.domain.access import Access, Grant
 from app.domain.ids import Kind

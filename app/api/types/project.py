@@ -26,7 +26,7 @@ from app.api.types.organization import (
     RoleKey,
 )
 from app.api.types.pending import AccessRequest, Invite, ProjectOffer
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain import access as domain
 from app.domain import granting
 from app.domain.errors import ErrorCode, Refusal, not_found

@@ -14,7 +14,7 @@ from app.api.types.history import Notification, NotificationPreference
 from app.api.types.organization import Organization
 from app.api.types.pending import Invite
 from app.api.types.project import Project
-from app.db.connection import Row
+from app.db.sql import Row
 from app.domain.events import Notice
 from app.domain.granting import passes
 from app.reads import history, pages, pending, places, users
