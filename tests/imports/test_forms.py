@@ -35,6 +35,7 @@ FORMS = {
     "xlsx": (workbook(CELLS), 2, 3),
     "xlsx, offset": (workbook([["Team"], [], *([None, *row] for row in CELLS)]), 4, 5),
     "xlsx, second sheet": (workbook([], CELLS), 2, 3),
+    "xlsx, beside notes": (workbook([["Read me"], ["Roles: viewer"]], CELLS), 2, 3),
     "xlsx, declared too small": (edited(workbook(CELLS), b"A1:B3", b"A1:A1"), 2, 3),
 }
 

@@ -6,7 +6,7 @@ from app.domain.ids import Kind
 from tests.model.oracle import KEEP
 from tests.model.world import NEVER, Person
 from tests.support import lifecycle
-from tests.support.replies import Refused, unwrap_payload
+from tests.support.replies import Refused, only_row, unwrap_payload
 
 _ROW = "error { code } member { email } invite { id email }"
 _VERBS = {"invite": "Invite", "set_role": "SetRole", "remove": "Remove"}
@@ -88,10 +88,10 @@ class Driver:
         await caller.decline(invite)
 
     async def cancel(self, caller, invite):
-        await caller.cancel(invite)
+        only_row(await caller.batch("invitesCancel", inviteIds=[invite.id]))
 
     async def resend(self, caller, invite):
-        await caller.resend(invite)
+        only_row(await caller.batch("invitesResend", inviteIds=[invite.id]))
 
     async def sign_in(self, caller, name):
         caller.token = (await self.roster.sign_in(name, caller.email.upper())).token

@@ -40,6 +40,8 @@ def workbook_rows(data: bytes) -> list[Row]:
     except Exception as error:  # A damaged file makes openpyxl raise nearly anything.
         message = "This is not an xlsx workbook, or it is damaged. Save it again as xlsx or CSV."
         raise bad_file(message) from error
+    # Notes, or the list behind a dropdown, name nobody and are no second list of members.
+    sheets = [sheet for sheet in sheets if _names_anyone(sheet[1])] or sheets
     if len(sheets) > 1:
         places = (f"{quoted(title)} from line {rows[0].number}" for title, rows in sheets)
         raise bad_file(
@@ -47,6 +49,10 @@ def workbook_rows(data: bytes) -> list[Row]:
             "Keep only the one with the members, or save that one as CSV."
         )
     return sheets[0][1] if sheets else []
+
+
+def _names_anyone(rows: list[Row]) -> bool:
+    return any("@" in cell or "usr_" in cell for row in rows for cell in row.cells.values())
 
 
 class _Workbook:
