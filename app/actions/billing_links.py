@@ -9,7 +9,7 @@ from app.domain.access import outlasts
 from app.domain.errors import ErrorCode, Refusal, invalid, not_found
 from app.domain.events import Action
 from app.domain.ids import Kind, PlaceId
-from app.domain.moments import earliest, parse_expiry
+from app.domain.moments import earliest, in_words, parse_expiry
 from app.domain.outcomes import Outcome
 from app.domain.permissions import OrganizationPermission
 from app.domain.text import optional_line
@@ -27,8 +27,8 @@ async def create(
     ends = parse_expiry(expires_at, change.now) or earliest(change.now + USUAL_LIFETIME, own_end)
     if ends > change.now + LONGEST_LIFETIME:
         raise invalid("A billing link lasts a year at most.", "expiresAt")
-    if outlasts(ends, own_end):
-        message = f"Your own role ends at {own_end}: a link of yours can't last longer."
+    if own_end and outlasts(ends, own_end):
+        message = f"Your own role ends on {in_words(own_end)}: your link can't last longer."
         raise Refusal(ErrorCode.ROLE_ABOVE_OWN, message, "expiresAt")
     token = new_token(TokenKind.BILLING_LINK)
     link = BillingLink(

@@ -109,3 +109,5 @@ def _check_value(value: object, depth: int) -> None:
     elif isinstance(value, dict | list):
         for each in [*value, *value.values()] if isinstance(value, dict) else value:
             _check_value(each, depth - 1)
+    elif not isinstance(value, int | float | None):
+        raise invalid("The details name a variable that has no value.", "details")

@@ -10,6 +10,7 @@ from app.actions.people import new_user, set_details
 from app.db.tables import Identity, Session, User
 from app.delivery import live
 from app.domain.callers import Person
+from app.domain.changes import KEEP
 from app.domain.outcomes import Outcome
 from app.domain.tokens import TokenKind, hash_token, new_token
 
@@ -81,6 +82,10 @@ async def _user(change: Change, claims: Claims) -> User:
         known = None
     if known is None:
         user = holder or new_user(change, address)
+        if claims.name and not await change.store.load(
+            Session, "user_id = :id LIMIT 1", id=user.id
+        ):
+            set_details(change, user, claims.name, KEEP)  # in place of what an adder typed
         change.store.save(Identity(issuer=claims.issuer, subject=claims.subject, user_id=user.id))
         return user
     if address and holder is None:  # Their address has changed, or is verified at last.

@@ -21,7 +21,7 @@ async def import_members(
     batch.settle(lambda line, addressee: _already_so(door, line, addressee))
     outcomes = batch.run(lambda line, addressee: door.admit(_row(line), addressee), door.identity)
     for line, outcome in zip(lines, outcomes, strict=True):
-        outcome.line = Line(line.number, line.email, line.role)
+        outcome.line = Line(line.number, line.email, line.role, line.expires_at)
     await count_as_sent(change, outcomes)
     return outcome_at(door.place, rows=outcomes)
 

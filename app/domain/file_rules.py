@@ -1,6 +1,7 @@
 """Which permission a change to a file needs."""
 
 import re
+import string
 from dataclasses import dataclass
 from enum import StrEnum
 from fnmatch import fnmatchcase
@@ -41,8 +42,9 @@ class FileRules:
 
 
 def _base_name(path: str) -> str:
-    # Windows drops trailing dots and spaces, so "map.qgs." would overwrite "map.qgs".
-    name = re.split(r"[/\\]", storable(path, "path"))[-1].rstrip(". ")
+    # Windows drops trailing dots and spaces, and "map.qgs::$DATA" is the content of "map.qgs".
+    written = re.split(r"[/\\]", storable(path, "path"))[-1]
+    name = written.partition("::")[0].rstrip(f".{string.whitespace}")
     if not name:
         raise invalid("The path names no file.", "path")
     return name.casefold()

@@ -9,6 +9,7 @@ from functools import lru_cache, partial
 
 from app.domain.access import Access, Grant, outlasts
 from app.domain.errors import ErrorCode, Refusal, forbidden, invalid, not_found
+from app.domain.moments import in_words
 from app.domain.permissions import OrganizationPermission, ProjectPermission
 from app.domain.role_model import Role
 
@@ -105,7 +106,7 @@ def check_offer(actor: Access) -> None:
     """May the actor give the project away? Holds for as long as an offer is pending."""
     require(actor, ProjectPermission.TRANSFER)
     if actor.lasts_until:
-        message = f"Your own role ends at {actor.lasts_until}: you can't give the project away."
+        message = "Your own role expires, so you can't give the project away."
         raise Refusal(ErrorCode.ROLE_ABOVE_OWN, message)
 
 
@@ -157,8 +158,9 @@ def _check_ceiling(actor: Access, grant: Grant, *, to_self: bool) -> None:
 
 
 def _check_duration(actor: Access, grant: Grant, *path: str) -> None:
-    if grant.role.rank == actor.rank and outlasts(grant.expires_at, actor.lasts_until):
-        message = f"Your own role ends at {actor.lasts_until}: you can't give it for longer."
+    ends = actor.lasts_until
+    if ends and grant.role.rank == actor.rank and outlasts(grant.expires_at, ends):
+        message = f"Your own role ends on {in_words(ends)}: you can't give it for longer."
         raise Refusal(ErrorCode.ROLE_ABOVE_OWN, message, *path)
 
 

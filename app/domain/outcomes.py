@@ -33,6 +33,7 @@ class Line(NamedTuple):
     number: int = 0
     email: str | None = None
     role: str | None = None
+    expires_at: datetime | None = None
 
 
 @dataclass(slots=True)

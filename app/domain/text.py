@@ -15,6 +15,7 @@ _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _NOT_IN_A_LINE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _NOT_IN_PROSE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 _ACCENTS = re.compile("[\u0300-\u036f]")
+_UNSEEN = ("Cf", "Zs")  # zero-width and direction marks, and spaces
 _MAX_SORT_LENGTH = 500  # folding can lengthen a name, and an index entry holds 2,700 bytes
 
 
@@ -48,7 +49,7 @@ def _cleaned(text: str | None, field: str, limit: int, unwanted: re.Pattern[str]
     trimmed = storable((text or "").strip(), field, limit)
     if found := unwanted.search(trimmed):
         raise invalid(f"The {field} holds the control character U+{ord(found[0]):04X}.", field)
-    return trimmed or None
+    return trimmed if any(unicodedata.category(each) not in _UNSEEN for each in trimmed) else None
 
 
 def fold(text: str) -> str:

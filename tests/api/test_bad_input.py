@@ -243,3 +243,8 @@ async def test_an_invite_is_named_in_one_way(collaborative, mailbox, refused, mu
     for input in ({}, {"token": await mailbox.token(person), "inviteId": invite.id}):
         async with refused("INVALID_INPUT"):
             await person.mutate(mutation, **input)
+
+
+async def test_a_name_that_shows_nothing_is_empty(collaborative, refused):
+    async with refused("INVALID_INPUT"):
+        await collaborative.founder.update(collaborative.project, name="\u200b \u202e")

@@ -1,5 +1,6 @@
 """Imports through the API."""
 
+import base64
 from base64 import encodebytes
 from datetime import UTC, datetime
 
@@ -216,3 +217,12 @@ async def test_an_organizations_export_is_not_poured_into_one_place(http, fieldw
     async with refused("INVALID_FILE") as caught:
         await send(fieldwork.founder, fieldwork.organization, file)
     assert "one project only" in caught.value.message
+
+
+async def test_a_result_shows_the_expiry_that_was_read(fieldwork):
+    file = base64.b64encode(
+        b"Email,Role,Expires\na@example.com,reader,2099-02-01T12:00:00Z"
+    ).decode()
+    input = {**fieldwork.project.input, "fileBase64": file, "dryRun": True}
+    (row,) = await fieldwork.founder.batch("projectMembersImport", "expiresAt", **input)
+    assert row.expiresAt == "2099-02-01T12:00:00+00:00"

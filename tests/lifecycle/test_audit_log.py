@@ -149,3 +149,11 @@ async def test_the_hosts_events_need_the_scope_and_good_input(roster, fieldwork,
     ):
         async with refused(code):
             await report(caller, fieldwork.project, **input)
+
+
+async def test_a_variable_left_out_of_a_host_s_details_is_bad_input(roster, fieldwork):
+    document = """mutation ($id: ID!, $note: String) {
+        auditEventCreate(input: { projectId: $id, action: "calc.done", details: { note: $note } }) {
+            userErrors { code } } }"""
+    reply = await roster.host.query(document, id=fieldwork.project.id)
+    assert reply.auditEventCreate.userErrors == [{"code": "INVALID_INPUT"}]

@@ -81,3 +81,12 @@ async def test_a_bad_path_fails_alone_and_too_many_fail_together(fieldwork, refu
 async def test_a_model_without_file_rules_says_so(cast):
     with pytest.raises(Refused, match="NOT_SUPPORTED"):
         await check(cast.founder, cast.project)
+
+
+@pytest.mark.parametrize("path", ["a.qgs\n", "a.qgs::$DATA"])
+async def test_another_spelling_of_a_guarded_file_is_guarded(fieldwork, path):
+    editor = await fieldwork.member("editor")
+    document = """query ($id: ID!, $path: String!) { project(id: $id) {
+        checkFileChanges(changes: [{ path: $path, operation: UPDATE }]) { missingPermission } } }"""
+    project = (await editor.query(document, id=fieldwork.project.id, path=path)).project
+    assert project.checkFileChanges == [{"missingPermission": "properties.edit"}]

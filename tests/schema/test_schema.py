@@ -52,7 +52,7 @@ OPEN = {
     "Access": "role permissions grantableRoles invitableRoles sources expiresAt",
     "PersonAccess": "role permissions sources expiresAt missing",
     "MissingPermission": "permission lowestRole",
-    "ImportResult": "line email",
+    "ImportResult": "line email expiresAt",
     "AccessSource": "kind role effective expiresAt",
     "RoleModel": """key name description organizationLabel projectLabel organizationRoles
         projectRoles visibilities hasGuests requestedRole""",

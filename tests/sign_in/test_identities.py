@@ -165,3 +165,12 @@ async def test_deleting_the_account_ends_its_tokens(roster, arrive, subject):
         assert await verdict(roster, laptop.token) == "UNAUTHENTICATED"
     assert await roster.tables_holding(subject) == []
     assert (await arrive(email)).id != phone.id
+
+
+async def test_the_providers_name_replaces_one_that_an_adder_typed(workspaces, arrive):
+    email = address()
+    row = {"email": email, "role": "member", "name": "Typed Name"}
+    await workspaces.founder.invite_all(workspaces.organization, [row])
+    person = await arrive(email, True, name="Own Name")
+    members = await workspaces.founder.members(workspaces.organization, "user { name }")
+    assert members[person.id].user.name == "Own Name"

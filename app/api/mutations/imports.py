@@ -3,6 +3,7 @@
 import asyncio
 import base64
 from dataclasses import replace
+from datetime import datetime
 
 from app.access.facts import Question
 from app.actions import importing
@@ -63,6 +64,11 @@ class ImportResult(RowResult):
     def role(self) -> str | None:
         """The role, as it was read."""
         return self.row.line.role
+
+    @field()
+    def expires_at(self) -> datetime | None:
+        """The expiry, as it was read. Null also if no column was recognised as one."""
+        return self.row.line.expires_at
 
 
 @object_type

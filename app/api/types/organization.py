@@ -66,7 +66,7 @@ class Organization(Node):
         after: After = None,
         search: Search = None,
     ) -> Connection[LazyProject]:
-        """The projects here that the caller sees, by name."""
+        """The projects here that the caller sees, by name. A service key gets the public ones."""
         from app.api.types.project import Project
 
         listing = places.project_list(info.context.services.models, search, of_organization=True)

@@ -53,6 +53,9 @@ export async function mutate(name, input, selection = "") {
   }
 }
 
+// The token goes from this browser even if the service can't be told.
+export const signOut = () => mutate("signOut", {}).finally(() => setToken(null));
+
 const version = shared(0);
 let refreshing = null;
 

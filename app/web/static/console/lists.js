@@ -49,34 +49,32 @@ export function List({ list, empty, children }) {
   return html`<${Loaded} query=${list}>${show}<//>`;
 }
 
-// After a batch, the rows that failed stay ticked, each with its reason.
+// Ticks outlast a search and a page. After a batch, the rows that failed stay ticked, with why.
 export function useSelection(nodes) {
   const [ticked, setTicked] = useState([]);
   const [reasons, setReasons] = useState({});
-  const chosen = nodes.filter((node) => ticked.includes(node.id));
-  const box = (label, checked, onChange) =>
-    html`<input type="checkbox" aria-label=${label} checked=${checked} onChange=${onChange} />`;
+  const among = (list, node) => list.find(({ id }) => id === node.id);
+  const box = (label, rows) => {
+    const tick = ({ target: { checked } }) =>
+      setTicked((old) => [...old.filter((node) => !among(rows, node)), ...(checked ? rows : [])]);
+    const checked = rows.every((node) => among(ticked, node));
+    return html`<input type="checkbox" aria-label=${label} checked=${checked} onChange=${tick} />`;
+  };
   return {
-    chosen,
+    chosen: ticked.map((node) => among(nodes, node) ?? node),
+    clear: () => setTicked([]),
     reason: (node) => reasons[node.id] && html`<p class="problem">${reasons[node.id]}</p>`,
     hasFailed: (node) => node.id in reasons,
-    box: (node, name) =>
-      box(`Select ${name}`, ticked.includes(node.id), ({ target }) =>
-        setTicked((ids) =>
-          target.checked ? [...ids, node.id] : ids.filter((id) => id !== node.id),
-        ),
-      ),
-    boxForAll: () =>
-      box("Select all", chosen.length === nodes.length, ({ target }) =>
-        setTicked(target.checked ? nodes.map((node) => node.id) : []),
-      ),
+    box: (node, name) => box(`Select ${name}`, [node]),
+    boxForAll: () => box("Select all", nodes),
     report(rows, { results }, done) {
       const failed = results.filter((result) => result.error);
       setReasons(
         Object.fromEntries(failed.map(({ index, error }) => [rows[index].id, error.message])),
       );
-      setTicked(failed.map(({ index }) => rows[index].id));
-      say(summary(results, done), failed.length > 0);
+      setTicked(failed.map(({ index }) => rows[index]));
+      const unseen = failed.find(({ index }) => !among(nodes, rows[index]));
+      say(summary(results, done) + (unseen ? `. ${unseen.error.message}` : ""), failed.length > 0);
     },
   };
 }
@@ -86,5 +84,6 @@ export const RESULTS = "results { index status error { message } }";
 export const Toolbar = ({ selection, children }) =>
   selection.chosen.length > 0 &&
   html`<div class="toolbar" role="group" aria-label="Selection">
-    <strong>${selection.chosen.length} selected</strong>${children}
+    <strong>${selection.chosen.length} selected</strong>
+    <button class="plain" onClick=${selection.clear}>Clear</button>${children}
   </div>`;

@@ -1,5 +1,5 @@
 // The frame around every page, and which page a route shows.
-import { mutate, setToken, token, useQuery } from "./api.js";
+import { signOut, token, useQuery } from "./api.js";
 import { useLive } from "./live.js";
 import { Account } from "./pages/account.js";
 import { Billing } from "./pages/billing.js";
@@ -17,12 +17,6 @@ const FRAME = `{
   signInOptions { productName mailCodes providerUrl }
   viewer { email user { id name jobTitle } unreadNotificationCount canCreateOrganization }
 }`;
-
-async function signOut() {
-  await mutate("signOut", {});
-  setToken(null);
-  go("#/");
-}
 
 function Page({ viewer, signInOptions: options }) {
   const { page, id, tab, token: secret } = route.use();
@@ -58,7 +52,7 @@ function Console() {
         html`<nav aria-label="Account">
         <a href="#/inbox">Inbox ${unread > 0 && html`<${Badge} tone="strong">${unread}<//>`}</a>
         <a href="#/account" class="own-name">${nameOf(viewer.user, viewer.email || null)}</a>
-        <button class="plain" onClick=${attempt(signOut)}>Sign out</button>
+        <button class="plain" onClick=${attempt(() => signOut().finally(() => go("#/")))}>Sign out</button>
       </nav>`
       }
     </header>

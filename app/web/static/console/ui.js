@@ -122,5 +122,7 @@ export function Search({ label, onSearch }) {
     clearTimeout(timer.current);
     timer.current = setTimeout(() => onSearch(target.value), 200);
   }
-  return html`<input type="search" aria-label=${label} placeholder=${label} onInput=${typed} />`;
+  // In a form, Enter would submit it.
+  const pressed = (event) => event.key === "Enter" && event.preventDefault();
+  return html`<input type="search" aria-label=${label} placeholder=${label} onInput=${typed} onKeyDown=${pressed} />`;
 }

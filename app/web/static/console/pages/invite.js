@@ -1,5 +1,5 @@
 // Where an invite mail leads.
-import { mutate, setToken, useQuery } from "../api.js";
+import { mutate, signOut, useQuery } from "../api.js";
 import { go, linkTo } from "../router.js";
 import { Form, Loaded, Title, attempt, say } from "../ui.js";
 import { html, useEffect } from "../view.js";
@@ -49,15 +49,11 @@ function Offer({ invite, secret, viewer, options }) {
       attempt(() => accept({ token: secret }))();
     }
   }, [invite.isForViewer]);
-  async function changeAccount() {
-    await mutate("signOut", {});
-    setToken(null);
-  }
 
   let next = html`<p>Sign in with the invited address to ${isUsed ? "open it" : "accept"}.</p>
     <${SignIn} options=${options} />`;
   if (viewer && !invite.isForViewer) {
-    next = html`<${Form} onSubmit=${changeAccount} action="Sign in with another address">
+    next = html`<${Form} onSubmit=${signOut} action="Sign in with another address">
       <p class="problem" role="alert">
         This invite is for another address. You are signed in${viewer.email && ` as ${viewer.email}`}.
       </p>

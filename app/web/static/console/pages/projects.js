@@ -1,5 +1,5 @@
 // A list of projects, and asking for a role on one.
-import { mutate } from "../api.js";
+import { mutate, useQuery } from "../api.js";
 import { List, PAGE, page, useList } from "../lists.js";
 import { go, linkTo } from "../router.js";
 import { Badge, Dialog, Field, Opener, Search, attempt, say } from "../ui.js";
@@ -17,6 +17,21 @@ const OF_ORGANIZATION = `query ($id: ID!, $after: String, $search: String) {
   parent: organization(id: $id) { ${PROJECTS} }
 }`;
 
+function Ask({ project, model, onClose }) {
+  const isNameless = useQuery("{ viewer { user { name } } }").data?.viewer?.user.name === null;
+  async function ask({ name, ...fields }) {
+    if (name) await mutate("viewerUpdate", { name });
+    await mutate("accessRequestCreate", { projectId: project.id, ...fields });
+    say("Your request was sent.");
+  }
+  const choices = roleChoices(model.projectRoles, project.viewerRequestableRoles);
+  return html`<${Dialog} title="Request access to ${project.name}" action="Send request" onSubmit=${ask} onClose=${onClose}>
+    <${Field} label="Role" name="role" choices=${choices} value=${model.requestedRole} />
+    ${isNameless && html`<${Field} label="Your name" name="name" autocomplete="name" required />`}
+    <${Field} label="Message" name="message" lines="3" hint="Those who decide see this, your name and your job title." />
+  <//>`;
+}
+
 export function RequestAccess({ project, model }) {
   const { viewerAccessRequest: pending } = project;
   if (pending) {
@@ -24,16 +39,7 @@ export function RequestAccess({ project, model }) {
     return html`<${Badge} tone="waiting">${roleName(model.projectRoles, pending.role)} requested<//>
       <button class="plain" onClick=${attempt(withdraw)}>Withdraw</button>`;
   }
-  async function ask(fields) {
-    await mutate("accessRequestCreate", { projectId: project.id, ...fields });
-    say("Your request was sent.");
-  }
-  const choices = roleChoices(model.projectRoles, project.viewerRequestableRoles);
-  const dialog = (closing) =>
-    html`<${Dialog} title="Request access to ${project.name}" action="Send request" onSubmit=${ask} ...${closing}>
-      <${Field} label="Role" name="role" choices=${choices} value=${model.requestedRole} />
-      <${Field} label="Message" name="message" lines="3" hint="Those who decide see this, your name and your job title." />
-    <//>`;
+  const dialog = (closing) => html`<${Ask} ...${{ project, model, ...closing }} />`;
   return (
     project.viewerCanRequestAccess &&
     html`<${Opener} label="Request access" tone="plain">${dialog}<//>`

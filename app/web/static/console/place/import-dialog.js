@@ -2,7 +2,7 @@
 import { mutate } from "../api.js";
 import { Badge, Dialog, Field, STAY, say } from "../ui.js";
 import { html, useState } from "../view.js";
-import { roleChoices, roleName, summary } from "../words.js";
+import { day, roleChoices, roleName, summary } from "../words.js";
 
 const MOST_SHOWN = 200;
 const OUTCOMES = {
@@ -21,10 +21,10 @@ const asDataUrl = (file) =>
 
 function Lines({ place, results }) {
   const failedFirst = results.toSorted((a, b) => Boolean(b.error) - Boolean(a.error));
-  const row = ({ line, email, role, status, error }) =>
+  const row = ({ line, email, role, expiresAt, status, error }) =>
     html`<li>
       <span class="quiet">Line ${line}</span>
-      <div class="grow">${email} <span class="quiet">${roleName(place.roles, role)}</span>
+      <div class="grow">${email} <span class="quiet">${[roleName(place.roles, role), expiresAt ? `until ${day(expiresAt)}` : "no end date"].filter(Boolean).join(", ")}</span>
         ${error && html`<p class="problem">${error.message}</p>`}
       </div>
       <${Badge} tone=${OUTCOMES[status][0]}>${OUTCOMES[status][1]}<//>
@@ -43,7 +43,7 @@ export function ImportDialog({ place, onClose }) {
       encoding: encoding || null,
       dryRun: !results,
     };
-    const selection = "results { line email role status error { message } }";
+    const selection = "results { line email role expiresAt status error { message } }";
     const lines = (await mutate(`${place.kind}MembersImport`, input, selection)).results;
     const failures = lines.filter(({ error }) => error);
     if (!input.dryRun) say(summary(lines, "imported"), failures.length > 0);

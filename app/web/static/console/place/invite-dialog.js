@@ -9,6 +9,13 @@ const CANDIDATES = `query ($id: ID!, $search: String!) {
   project(id: $id) { memberCandidates(search: $search, first: 5) { id name jobTitle } }
 }`;
 
+// Also as a mail program copies them: "Doe, Jane" <jane@example.com>; Rick <rick@example.com>
+const addressesIn = (text) =>
+  text
+    .replace(/(?:"[^"]*"|[^,;\n<>@])*<([^<>]+)>/g, " $1")
+    .split(/[\s,;]+/)
+    .filter(Boolean);
+
 function Picker({ place, picked, setPicked }) {
   const [search, setSearch] = useState("");
   const found =
@@ -33,7 +40,7 @@ export function InviteDialog({ place, onClose }) {
   const [picked, setPicked] = useState([]);
   const [failed, setFailed] = useState({ rows: [], round: 0 });
   async function invite({ addresses, role, until }) {
-    const typed = addresses.split(/[\s,;]+/).filter(Boolean);
+    const typed = addressesIn(addresses);
     const people = [...typed.map((email) => ({ email })), ...picked.map((user) => ({ user }))];
     if (!people.length) throw new Error("Give at least one address.");
     const expiresAt = until ? endOfDay(until) : null;
@@ -61,7 +68,7 @@ export function InviteDialog({ place, onClose }) {
     ${mayPick && html`<${Picker} ...${{ place, picked, setPicked }} />`}
     <div class="pair">
       <${Field} label="Role" name="role" choices=${roleChoices(place.roles, place.viewerAccess.invitableRoles)} />
-      <${Field} label="Until (optional)" name="until" type="date" />
+      <${Field} label="Until (optional)" name="until" type="date" max="2999-12-31" />
     </div>
     <div role="alert">
       ${failed.rows.map(({ email, user, error }) => html`<p class="problem">${nameOf(user, email)}: ${error.message}</p>`)}

@@ -26,20 +26,28 @@ async function download({ kind, id, name }) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+const Names = ({ members }) =>
+  members.length > 1 && html`<p class="quiet scrolling">${members.map(nameIn).join(", ")}</p>`;
+
 function RoleDialog({ place, members, role, selection, onClose }) {
   const [only] = members.length === 1 ? members : [];
   const roles = only?.viewerCanChangeRole
     ? only.viewerAssignableRoles
     : place.viewerAccess.grantableRoles;
   async function change({ role, until, forGood }) {
-    const expiry = until ? { expiresAt: endOfDay(until) } : forGood ? { expiresAt: null } : {};
-    const rows = members.map(({ user }) => ({ userId: user.id, role, ...expiry }));
+    const rows = members.map((member) => ({
+      userId: member.user.id,
+      role: role || member.role,
+      // The end date on show may be that of an inherited role, which a new direct one lacks.
+      expiresAt: until ? endOfDay(until) : forGood ? null : member.expiresAt,
+    }));
     const payload = await mutate(`${place.kind}MembersSetRole`, { ...place.input, rows }, RESULTS);
     selection.report(members, payload, "changed");
   }
   return html`<${Dialog} title="Change the role of ${whom(members)}?" action="Change role" onSubmit=${change} onClose=${onClose}>
-    <${Field} label="Role" name="role" choices=${roleChoices(place.roles, roles)} value=${role} />
-    <${Field} label="Until" name="until" type="date" hint="Optional. Left empty, any end date stays as it is." />
+    <${Names} members=${members} />
+    <${Field} label="Role" name="role" choices=${[["", "As it is"], ...roleChoices(place.roles, roles)]} value=${role} />
+    <${Field} label="Until" name="until" type="date" max="2999-12-31" hint="Optional. Left empty, any end date stays as it is." />
     ${
       members.some((member) => member.expiresAt) &&
       html`<label class="choice"><input type="checkbox" name="forGood" /> Remove the end date</label>`
@@ -58,6 +66,7 @@ export function RemoveDialog({ place, members, selection, onClose }) {
     selection.report(members, payload, "removed");
   }
   return html`<${Dialog} title="Remove ${whom(members)}?" action="Remove" danger onSubmit=${remove} onClose=${onClose}>
+    <${Names} members=${members} />
     <p>
       ${
         place.isProject

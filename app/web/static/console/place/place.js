@@ -26,7 +26,7 @@ const QUERIES = {
   project: `query ($id: ID!) { place: project(id: $id) {
     ${COMMON} ${REQUESTING} description visibility seats { used limit }
     accessRequests(status: [PENDING]) { totalCount }
-    organization { id name viewerAccess { permissions } ${MODEL} }
+    organization { id name viewerCanLeave viewerAccess { role permissions } ${MODEL} }
   } }`,
 };
 

@@ -2,7 +2,7 @@
 import { mutate, useQuery } from "../api.js";
 import { go } from "../router.js";
 import { Dialog, Field, Form, Opener, Search, say } from "../ui.js";
-import { html, useState } from "../view.js";
+import { html, useRef, useState } from "../view.js";
 import { nameOf, spelled } from "../words.js";
 import { Move } from "./offers.js";
 
@@ -19,17 +19,22 @@ function HandOver({ place, viewer, onClose }) {
   const transfer = (fields) => mutate("projectOwnershipTransfer", { ...place.input, ...fields });
   return html`<${Dialog} title="Hand ${place.name} over?" action="Hand over" danger onSubmit=${transfer} onClose=${onClose}>
     <${Search} label="Search members" onSearch=${setSearch} />
-    <${Field} label="New owner" name="userId" choices=${choices} required hint="You keep the next role down." />
+    <${Field} label="New owner" name="userId" choices=${[["", "Choose someone"], ...choices]} required hint="You keep the next role down." />
   <//>`;
 }
 
 function Details({ place }) {
   const [mayEdit, maySet] = [place.can("edit"), place.can("project.settings")];
+  const edited = useRef(new Set()).current;
+  // Only what was edited here is sent, so that a colleague's change to the rest stands.
   async function save(fields) {
-    await mutate(`${place.kind}Update`, { ...place.input, ...fields });
+    const changes = Object.fromEntries([...edited].map((name) => [name, fields[name]]));
+    await mutate(`${place.kind}Update`, { ...place.input, ...changes });
+    edited.clear();
     say("Saved.");
   }
   return html`<${Form} onSubmit=${save} action=${(mayEdit || maySet) && "Save"}>
+    <div onInput=${({ target }) => edited.add(target.name)}>
     <${Field} label="Name" name="name" value=${place.name} required disabled=${!mayEdit} />
     ${
       place.isProject
@@ -38,22 +43,20 @@ function Details({ place }) {
             choices=${place.model.visibilities.map((each) => [each, spelled(each)])} />`
         : html`<${Field} label="Id" value=${place.id} readonly hint="Give it to whoever wants to offer you a ${place.model.projectLabel}." />`
     }
+    </div>
   <//>`;
 }
 
 export function Settings({ place, viewer }) {
-  const ending = (verb, warning) => {
+  const ending = (verb, warning, { kind, id, name } = place) => {
     async function end() {
-      const { remainingRole } = await mutate(
-        `${place.kind}${verb}`,
-        place.input,
-        verb === "Leave" ? "remainingRole" : "",
-      );
+      const selection = verb === "Leave" ? "remainingRole" : "";
+      const { remainingRole } = await mutate(`${kind}${verb}`, { [`${kind}Id`]: id }, selection);
       if (remainingRole) say("You still have access here, from another source.");
       else go("#/");
     }
     const dialog = (closing) =>
-      html`<${Dialog} title="${verb} ${place.name}?" action=${verb} danger onSubmit=${end} ...${closing}><p>${warning}</p><//>`;
+      html`<${Dialog} title="${verb} ${name}?" action=${verb} danger onSubmit=${end} ...${closing}><p>${warning}</p><//>`;
     return html`<${Opener} label=${verb} tone="warning">${dialog}<//>`;
   };
   const rows = [
@@ -69,6 +72,15 @@ export function Settings({ place, viewer }) {
       `Leave this ${place.label}`,
       ending("Leave", "To come back, you will need someone to let you in."),
     ],
+    // A guest can't open the organization's own page.
+    place.organization?.viewerCanLeave &&
+      !place.organization.viewerAccess.role && [
+        `Stop being a guest of ${place.organization.name}`,
+        ending("Leave", "You lose every role that you have there.", {
+          ...place.organization,
+          kind: "organization",
+        }),
+      ],
     place.can("delete") && [
       `Delete this ${place.label}`,
       ending("Delete", "All that it holds goes with it. This can't be undone."),
