@@ -14,7 +14,8 @@ from app.cli.table import print_table
 from app.domain.callers import Person
 from app.domain.errors import SetupError
 from app.domain.ids import PlaceId
-from app.domain.outcomes import Outcome, RowStatus
+from app.domain.moments import in_words
+from app.domain.outcomes import Line, Outcome, RowStatus
 
 if TYPE_CHECKING:
     from app.services import Services
@@ -83,6 +84,10 @@ async def _person(services: "Services", email: str) -> Person:
     return Person(user_id, key)
 
 
+def _role(line: Line) -> str | None:
+    return f"{line.role} until {in_words(line.expires_at)}" if line.expires_at else line.role
+
+
 def _report(outcome: Outcome, *, dry_run: bool) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # The import is done by now: a letter that the terminal lacks must not cost its report.
@@ -91,7 +96,9 @@ def _report(outcome: Outcome, *, dry_run: bool) -> None:
         ("Line", "Address", "Role", "Result", "Reason"),
         (
             (
-                *row.line,
+                row.line.number,
+                row.line.email,
+                _role(row.line),
                 row.error.code if row.error else row.status,
                 row.error and row.error.message,
             )
