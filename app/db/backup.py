@@ -17,7 +17,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from app import __version__
 from app.db.archive import FORMAT, MANIFEST, Manifest, Table, damaged, member_of, writing
-from app.db.migrate import MIGRATION_LOCK, alembic_config, transaction
+from app.db.migrate import MIGRATION_LOCK, alembic_config, require_utf8, transaction
 from app.db.sql import Connection
 from app.db.url import location
 from app.domain.errors import SetupError
@@ -79,8 +79,7 @@ async def restore(url: str, file: Path, manifest: Manifest) -> list[str]:
     """Load a verified backup, all or nothing. Gives the tables left out as not being Roster's."""
     async with _session(url, f"restore {file} to {location(url)}") as (connection, sql):
         await sql.execute("SELECT pg_advisory_xact_lock($1)", MIGRATION_LOCK)
-        if (encoding := await sql.fetchval("SHOW server_encoding")) != "UTF8":
-            raise SetupError(f"The database's encoding is {encoding}; Roster needs UTF8.")
+        await connection.run_sync(require_utf8)
         await _require_empty(sql, url)
         await connection.run_sync(_migrate_for, manifest.revision)
         if await sql.fetchval("SELECT version_num FROM alembic_version") != manifest.revision:

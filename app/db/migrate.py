@@ -81,6 +81,12 @@ async def _connect(url: str) -> "asyncpg.Connection[asyncpg.Record]":
     return connection
 
 
+def require_utf8(connection: Connection) -> None:
+    encoding = connection.scalar(text("SHOW server_encoding"))
+    if encoding != "UTF8":
+        raise SetupError(f"The database's encoding is {encoding}; Roster needs UTF8.")
+
+
 def _upgrade(connection: Connection) -> None:
     # Wait long for another instance's migration, but only briefly for a table:
     # while a migration waits for one, every request queues behind it.
@@ -88,9 +94,7 @@ def _upgrade(connection: Connection) -> None:
     connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": MIGRATION_LOCK})
     connection.execute(text("SET LOCAL lock_timeout = '10s'"))
 
-    encoding = connection.scalar(text("SHOW server_encoding"))
-    if encoding != "UTF8":
-        raise SetupError(f"The database's encoding is {encoding}; Roster needs UTF8.")
+    require_utf8(connection)
     config = alembic_config(connection)
     known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
     if unknown := set(MigrationContext.configure(connection).get_current_heads()) - known:

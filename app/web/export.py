@@ -6,7 +6,6 @@ and they decide again for each page.
 
 import csv
 import io
-import re
 from collections.abc import AsyncIterator, Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -19,6 +18,7 @@ from app.api.context import Context
 from app.api.execution import run
 from app.domain.callers import require_person
 from app.domain.errors import ErrorCode, Refusal, not_found
+from app.domain.formulas import guarded
 from app.domain.permissions import ProjectPermission
 from app.web.callers import identify
 from app.web.responses import refusing_in_json
@@ -37,8 +37,6 @@ HEADER = (
 )
 _PAGE = "first: 200, after: $after"
 _PERSON = "user { id name } email role addedAt expiresAt lastActiveAt"
-# Where a formula could start: also after a semicolon, which divides cells in some countries.
-_FORMULA = re.compile(r'(?:^|(?<=;))(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
 
 Node = dict[str, Any]
 
@@ -145,9 +143,5 @@ def _moment(text: str | None) -> str | None:
 
 def _csv(rows: Iterable[Iterable[str | None]]) -> str:
     text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(_as_text, row) for row in rows)
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(guarded, row) for row in rows)
     return text.getvalue()
-
-
-def _as_text(cell: str | None) -> str:
-    return _FORMULA.sub("'", cell or "")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from app.domain.errors import ErrorCode, Refusal
+from app.domain.formulas import unguarded
 from app.domain.member_files.rows import quoted
 from app.domain.role_model import Ladder
 from app.domain.text import fold
@@ -13,8 +14,6 @@ from app.domain.text import fold
 _MAX_LENGTH = 500  # of anything that could be an address with its name, a role or a heading
 _NAMED = re.compile(r"([^<>]*)<([^<>]*)>")
 _BARE = re.compile(r"[^\s@,;|<>]+@[^\s@,;|<>]+")
-# The apostrophe with which an export keeps a spreadsheet from taking a cell for a formula.
-_GUARD = re.compile(r"""(?:^|(?<=;))'(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
 
 
 class Mailbox(NamedTuple):
@@ -38,10 +37,6 @@ def mailbox(cell: str) -> Mailbox:
 
 def is_address(cell: str) -> bool:
     return "@" in cell and len(cell) <= _MAX_LENGTH and bool(_BARE.fullmatch(mailbox(cell).address))
-
-
-def unguarded(cell: str) -> str:
-    return _GUARD.sub("", cell)
 
 
 def spelling(cell: str) -> str:

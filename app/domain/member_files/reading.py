@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from app.domain.errors import ErrorCode, Refusal, too_large
+from app.domain.formulas import unguarded
 from app.domain.ids import Kind
-from app.domain.member_files.cells import RoleNames, is_address, mailbox, unguarded
+from app.domain.member_files.cells import RoleNames, is_address, mailbox
 from app.domain.member_files.code_pages import choose_code_page
 from app.domain.member_files.columns import Columns, find_columns, find_header, holds_address
 from app.domain.member_files.dates import is_day_first, parse_date

@@ -1,0 +1,17 @@
+"""The apostrophe that keeps a spreadsheet from taking a cell for a formula."""
+
+import re
+
+# A cell can also start after a semicolon, which divides cells in some countries.
+_CELL_START = r"(?:^|(?<=;))"
+_FORMULA_AHEAD = r'(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])'
+_UNGUARDED = re.compile(_CELL_START + _FORMULA_AHEAD)
+_GUARD = re.compile(f"{_CELL_START}'{_FORMULA_AHEAD}")
+
+
+def guarded(cell: str | None) -> str:
+    return _UNGUARDED.sub("'", cell or "")
+
+
+def unguarded(cell: str) -> str:
+    return _GUARD.sub("", cell)
