@@ -82,8 +82,11 @@ class Program:
 
     def kill(self):
         if self.process and self.process.poll() is None:
-            self.freeze()  # or it could start one more child
-            family = self._signal_family(signal.SIGKILL)
+            # Frozen, it starts no more children. Once it is dead, they are no longer found.
+            family = self._signal_family(signal.SIGSTOP)
+            for each in (self.process, *family):
+                with suppress(psutil.NoSuchProcess):
+                    each.kill()
             self.process.wait()
             wait_until(lambda: all(map(has_ended, family)))
 
