@@ -63,10 +63,8 @@ def _run(settings: Settings, listener: Listener, workers: int, *, access_log: bo
     from app.cli.logs import configure_logging
     from app.cli.workers import load_app, run
     from app.delivery.transport import choose_transport
-    from app.services import load_models
 
     # Raised from within the app's start-up, an error would be a traceback.
-    load_models(settings)
     choose_transport(settings)
     configure_logging(settings)
     with migrated_database(settings) as database_url:
