@@ -123,3 +123,12 @@ async def read_every_list(roster, size):
 async def test_lists_of_places_and_checks_take_the_same_statements_at_any_size(roster):
     few, many = [await read_every_list(roster, size) for size in SIZES]
     assert many == few
+
+
+async def test_the_count_is_the_same_when_the_pool_must_open_a_connection(start_roster):
+    roster, counts = await start_roster(), Counts()
+    person = await roster.sign_in()
+    await counts.of("open", person.viewer(USER))
+    await roster.db.pool.expire_connections()
+    await counts.of("new", person.viewer(USER))
+    assert counts["new"] == counts["open"]

@@ -6,6 +6,8 @@ from unittest.mock import patch
 
 from asyncpg import Connection
 
+from app.db.connection import Database
+
 _SINGLE = ("execute", "fetch", "fetchrow", "fetchval", "prepare", "copy_records_to_table")
 _REPEATED = ("executemany", "fetchmany")
 
@@ -35,7 +37,18 @@ def statements():
 
         return watched
 
+    acquire = Database._acquire
+
+    async def acquire_unwatched(database):
+        # Whether the pool must first open a connection, and set it up, is a matter of chance.
+        before = _in_request.set(False)
+        try:
+            return await acquire(database)
+        finally:
+            _in_request.reset(before)
+
     with ExitStack() as stack:
+        stack.enter_context(patch.object(Database, "_acquire", acquire_unwatched))
         for name in _SINGLE + _REPEATED:
             stack.enter_context(patch.object(Connection, name, watching(name)))
         yield seen
