@@ -5,7 +5,7 @@ from tests.support.client import MEMBER_ROW
 from tests.support.lifecycle import in_days
 from tests.support.replies import only_row
 
-# All beyond the notice, so that the shared server's worker finds nothing to do.
+# All beyond the notice.
 SOONER, END, LATER = in_days(20), in_days(30), in_days(40)
 
 
@@ -29,10 +29,10 @@ async def listed_expiry(caller, place, person):
     return (await caller.members(place, "expiresAt"))[person.id].expiresAt
 
 
-async def end(roster, place, person):
-    """Move the expiry that this membership has into the past."""
+async def end(roster, place, person, seconds=-1):
+    """Move the expiry that this membership has into the past, or to so many seconds from now."""
     assert await roster.db.fetch(
-        f"""UPDATE {place.kind}_memberships SET expires_at = now() - interval '1 second'
+        f"""UPDATE {place.kind}_memberships SET expires_at = now() + interval '{seconds} seconds'
         WHERE user_id = :user AND {place.kind}_id = :place AND expires_at IS NOT NULL
         RETURNING TRUE""",
         user=Kind.USER.parse(person.id),

@@ -1,4 +1,4 @@
-"""Access ends at its instant. The chore, which only these tests run here, warns and audits."""
+"""Access ends at its instant. The chore warns and audits."""
 
 import asyncio
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from app.domain.errors import Refusal
 from tests.imports.files import NAMES, read, workbook
 
-thorough = settings(max_examples=200, deadline=None, database=None)
+thorough = settings(derandomize=True, max_examples=200, deadline=None, database=None)
 
 PIECES = [
     *(b"Email", b"Role", b"Expires", b"Name", b"Project", b"User ID", b"sep=", b"mailto:"),

@@ -1,5 +1,7 @@
 from app.actions import chores
+from tests.expiry.limits import END, end, set_until
 from tests.support.cast import address
+from tests.support.lifecycle import audit_log, eventually
 
 SPENT_BY = {
     "sessions": "expires_at = now()",
@@ -34,3 +36,24 @@ async def test_what_is_spent_goes_in_portions_and_the_rest_stays(start_roster, m
     await chores.clean_up(roster.services)
 
     assert await rows() == live
+
+
+async def test_a_worker_does_the_chores_unasked(start_roster):
+    roster = await start_roster()
+    cast = await roster.cast("fieldwork")
+    person = await cast.member()
+    await set_until(cast.founder, cast.project, person, "writer", END)
+    await end(roster, cast.project, person)
+    await roster.expire_sessions(person)
+
+    def entries():
+        return audit_log(cast.founder, cast.project, action="member.expired")
+
+    async def is_clean():
+        return not await roster.db.fetch("SELECT FROM sessions WHERE expires_at <= now()")
+
+    assert not await entries()
+    assert not await is_clean()
+    await start_roster(roster, timed_chores=True)
+    assert [entry.subject.id for entry in await eventually(entries)] == [person.id]
+    await eventually(is_clean)

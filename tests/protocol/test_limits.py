@@ -196,7 +196,7 @@ async def test_deeply_nested_variables_are_no_fault(roster, collaborative, http,
 async def test_waiting_for_a_lock_ends_at_the_statement_timeout(
     roster, collaborative, start_roster
 ):
-    founder = collaborative.founder.on(await start_roster(roster, statement_timeout=0.5))
+    founder = collaborative.founder.on(await start_roster(roster, statement_timeout=2))
     document = """mutation ($id: ID!) {
         projectUpdate(input: {projectId: $id, name: "New", idempotencyKey: "k"}) {
             project { name }

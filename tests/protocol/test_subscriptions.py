@@ -7,7 +7,6 @@ import asyncio
 import json
 import socket as tcp
 from contextlib import AsyncExitStack
-from datetime import UTC, datetime, timedelta
 
 import pytest
 from websockets.exceptions import ConnectionClosed
@@ -15,6 +14,7 @@ from websockets.exceptions import ConnectionClosed
 from app.actions import service_keys
 from app.delivery import live
 from app.web import sockets
+from tests.expiry.limits import END, end, set_until
 from tests.support import lifecycle
 from tests.support.cast import address, unused
 from tests.support.replies import Refused
@@ -111,7 +111,7 @@ async def test_dry_runs_and_undone_batches_emit_nothing(collaborative, listen):
 
 
 @pytest.mark.parametrize(
-    "loss", ["removal", "deletion", "organization deletion", "move", "visibility", "expiry"]
+    "loss", ["removal", "deletion", "organization deletion", "move", "visibility"]
 )
 async def test_losing_access_ends_the_stream(roster, listen, loss):
     cast = await roster.cast("engineering" if loss == "visibility" else "fieldwork")
@@ -134,16 +134,27 @@ async def test_losing_access_ends_the_stream(roster, listen, loss):
             )
         case "visibility":
             await founder.update(project, visibility="PRIVATE")
-        case "expiry":
-            soon = (datetime.now(UTC) + timedelta(seconds=2)).isoformat()
-            rows = [{"userId": person.id, "role": "reader", "expiresAt": soon}]
-            await founder.batch("projectMembersSetRole", **project.input, rows=rows)
-            assert (await changes.next()).action == "member.role_changed"
-            assert (await access.next()).role == "reader"
     last = await changes.rest()
     if loss != "organization deletion":
         assert last == [{"action": "project.deleted", "project": None}] * (loss == "deletion")
     assert await access.next() == {"resourceId": project.id, "role": None, "project": None}
+
+
+async def test_the_stream_ends_with_a_role_that_expires(roster, fieldwork, listen):
+    project, person = fieldwork.project, await fieldwork.guest()
+    changes, access = await listen(person, PROJECT, project), await listen(person, ACCESS)
+    await set_until(fieldwork.founder, project, person, "reader", END)
+    assert (await changes.next()).action == "member.role_changed"
+    assert (await access.next()).role == "reader"
+
+    await end(roster, project, person, seconds=1)
+    # The streams learn the new end from this. No event marks the end itself.
+    await live.publish(roster.db, [live.Event(person.id[4:], live.ACCESS)])
+    assert await changes.rest() == []
+    last = await access.next()
+    if last.role:  # It saw the new end before that had come.
+        last = await access.next()
+    assert last == {"resourceId": project.id, "role": None, "project": None}
 
 
 async def test_a_deletion_is_heard_behind_a_backlog(collaborative, listen, other):
@@ -174,21 +185,20 @@ async def test_a_stream_is_refused_to_those_who_may_not_have_it(collaborative, o
 
 
 @pytest.mark.parametrize("document", [PROJECT, INBOX, ACCESS], ids=["project", "inbox", "access"])
-@pytest.mark.parametrize("end", ["signOut", "viewerDelete", "expiry"])
-async def test_the_end_of_a_session_closes_the_socket(collaborative, other, document, end):
+@pytest.mark.parametrize("ending", ["signOut", "viewerDelete", "expiry"])
+async def test_the_end_of_a_session_closes_the_socket(collaborative, other, document, ending):
     person = await collaborative.member()
-    if end == "expiry":
-        await other.db.execute(
-            """UPDATE sessions SET expires_at = now() + interval '1 second'
-            WHERE user_id = :user::text::uuid""",
-            user=person.id[4:],
-        )
     async with open_socket(person.on(other)) as socket:
-        if end == "expiry":
+        if ending == "expiry":
+            await other.db.execute(
+                """UPDATE sessions SET expires_at = now() + interval '1 second'
+                WHERE user_id = :user::text::uuid""",
+                user=person.id[4:],
+            )
             await socket.subscribe(document, id=collaborative.project.id)
         else:
             await started(other, socket, document, collaborative.project)
-            await person.mutate(end)
+            await person.mutate(ending)
         assert await socket.close_code() == 4403
 
 

@@ -4,6 +4,7 @@ import asyncio
 import secrets
 import socket
 from contextlib import asynccontextmanager, nullcontext
+from unittest.mock import AsyncMock, patch
 
 import pytest
 import uvicorn
@@ -132,7 +133,8 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serve(http, database_url, **settings):
+async def serve(http, database_url, *, timed_chores=False, **settings):
+    """Tests run the chores when they want them. On a timer, they would write into any test."""
     # asyncio turns Nagle's algorithm, and its 40 ms a reply, off only if the protocol is named.
     with socket.socket(proto=socket.IPPROTO_TCP) as listener:
         listener.bind(("127.0.0.1", 0))
@@ -149,9 +151,10 @@ async def serve(http, database_url, **settings):
         )
         serving = asyncio.create_task(_run(server, listener))
         try:
-            while not server.started:
-                assert not serving.done(), "The server did not start; its log says why."
-                await asyncio.sleep(0.005)
+            with nullcontext() if timed_chores else patch("app.background.chores", AsyncMock()):
+                while not server.started:
+                    assert not serving.done(), "The server did not start; its log says why."
+                    await asyncio.sleep(0.005)
             roster = Roster(http, url, database_url, app.state.services)
             roster.host = await roster.service(*Scope)
             yield roster
