@@ -60,7 +60,7 @@ class Settings(BaseSettings):
     pool_size: int = Field(
         default=10, ge=2, le=1000, description="Most database connections in the pool."
     )
-    statement_timeout: float = Field(
+    statement_timeout_seconds: float = Field(
         default=10, gt=0, le=3600, description="Seconds that one SQL statement may take."
     )
     lame_duck_seconds: int = Field(

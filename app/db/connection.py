@@ -48,7 +48,7 @@ class Database(Sql):
     def __init__(self, url: str, settings: Settings) -> None:
         self.direct_url = settings.database_direct_url or url  # a pooler can't carry LISTEN
         self._url = url
-        self._statement_timeout = settings.statement_timeout
+        self._statement_timeout = settings.statement_timeout_seconds
         self._connections = WeakSet[Connection]()
         self._through_pooler = self.direct_url != url or names_pooler(url)
         # Actions re-read after taking a lock, which a stricter default level would defeat.
@@ -168,7 +168,7 @@ async def open_database(url: str, settings: Settings) -> AsyncIterator[Database]
 
 
 def _server_settings(settings: Settings) -> list[str]:
-    abandoned_after = max(15, round(2 * settings.statement_timeout))
+    abandoned_after = max(15, round(2 * settings.statement_timeout_seconds))
     return [
         # Every statement is written for one plan, and planning would take longer than running it.
         "plan_cache_mode = force_generic_plan",
@@ -198,7 +198,7 @@ async def _keep_as_it_is(connection: Connection) -> None:
 
 def _coded(error: BaseException) -> BaseException:
     if isinstance(error, TimeoutError):
-        message = "The database took longer than the limit (ROSTER_STATEMENT_TIMEOUT)."
+        message = "The database took longer than the limit (ROSTER_STATEMENT_TIMEOUT_SECONDS)."
         return Refusal(ErrorCode.UNAVAILABLE, message)
     # A bad argument is our fault, not the database's.
     return error if isinstance(error, ValueError) else _unavailable(error)

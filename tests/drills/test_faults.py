@@ -10,7 +10,7 @@ from tests.drills.programs import is_listening
 from tests.support.sockets import open_socket
 
 # With so long a limit on statements, a request that is refused in time did not wait for it.
-PATIENT = {"statement_timeout": 600}
+PATIENT = {"statement_timeout_seconds": 600}
 IN_TIME_SECONDS = 15
 CHANGES = "subscription ($id: ID!) { projectChanged(projectId: $id) { action } }"
 

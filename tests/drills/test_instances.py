@@ -121,7 +121,9 @@ async def test_a_standby_is_refused_at_the_start(deployment):
 
 
 async def test_an_instance_that_is_lost_with_a_lock_does_not_keep_it(deployment):
-    lost, other = await asyncio.gather(deployment.serve(statement_timeout=5), deployment.serve())
+    lost, other = await asyncio.gather(
+        deployment.serve(statement_timeout_seconds=5), deployment.serve()
+    )
     async with Load.on(deployment, other) as load:
         await load.end()
         cut_short = asyncio.create_task(

@@ -196,7 +196,7 @@ async def test_deeply_nested_variables_are_no_fault(roster, collaborative, http,
 async def test_waiting_for_a_lock_ends_at_the_statement_timeout(
     roster, collaborative, start_roster
 ):
-    founder = collaborative.founder.on(await start_roster(roster, statement_timeout=2))
+    founder = collaborative.founder.on(await start_roster(roster, statement_timeout_seconds=2))
     document = """mutation ($id: ID!) {
         projectUpdate(input: {projectId: $id, name: "New", idempotencyKey: "k"}) {
             project { name }
@@ -207,7 +207,7 @@ async def test_waiting_for_a_lock_ends_at_the_statement_timeout(
         await sql.execute(lock, id=collaborative.organization.id[4:])
         reply = await founder.send(document, id=collaborative.project.id)
     assert reply.codes == ["UNAVAILABLE"]
-    assert "ROSTER_STATEMENT_TIMEOUT" in reply.errors[0].message
+    assert "ROSTER_STATEMENT_TIMEOUT_SECONDS" in reply.errors[0].message
     retried = await founder.query(document, id=collaborative.project.id)
     assert retried.projectUpdate.project.name == "New"
 
