@@ -6,9 +6,21 @@ from dataclasses import dataclass
 from typing import Any
 
 from cachetools import LRUCache
-from graphql import DocumentNode, GraphQLError, OperationType, get_operation_ast, parse, validate
+from graphql import (
+    DirectiveNode,
+    DocumentNode,
+    GraphQLError,
+    OperationType,
+    VariableNode,
+    Visitor,
+    get_operation_ast,
+    parse,
+    validate,
+    visit,
+)
 
 from app.api.cost import Cost
+from app.api.executor import Plans
 from app.api.limits import check_shape, check_variables
 from app.api.schema import schema
 from app.domain.errors import Refusal, invalid, too_large
@@ -39,6 +51,10 @@ class Operation:
     type: OperationType
     cost: Cost
     length: int
+    kept_plans: Plans | None  # None where a variable decides which fields are selected
+
+    def plans(self) -> Plans:
+        return Plans() if self.kept_plans is None else self.kept_plans
 
 
 class Documents:
@@ -98,6 +114,17 @@ class Documents:
         definition = get_operation_ast(document, name)
         if definition is None:
             raise invalid("Name one of the document's operations in operationName.")
-        return Operation(
-            document, name, definition.operation, Cost(document, definition), len(query)
-        )
+        cost = Cost(document, definition)
+        plans = None if "@" in query and _selects_by_variable(document) else Plans()
+        return Operation(document, name, definition.operation, cost, len(query), plans)
+
+
+def _selects_by_variable(document: DocumentNode) -> bool:
+    values: list[object] = []
+
+    class Directives(Visitor):
+        def enter_directive(self, node: DirectiveNode, *_: object) -> None:
+            values.extend(argument.value for argument in node.arguments or ())
+
+    visit(document, Directives())
+    return any(isinstance(value, VariableNode) for value in values)

@@ -7,14 +7,13 @@ from contextvars import ContextVar
 from inspect import isawaitable
 from time import perf_counter
 from typing import Any, Protocol
-from weakref import WeakKeyDictionary
 
 from graphql import ExecutionResult, GraphQLError, OperationType, subscribe
 from graphql import execute as execute_document
 
 from app.api.context import Context
 from app.api.documents import Documents, Operation, RequestError
-from app.api.executor import Plans, StockExecutor
+from app.api.executor import StockExecutor
 from app.api.schema import schema
 from app.domain.callers import Caller
 from app.domain.errors import ErrorCode, Refusal
@@ -23,8 +22,6 @@ from app.services import Services
 log = logging.getLogger(__name__)
 
 Reply = dict[str, Any]
-
-_PLANS = WeakKeyDictionary[Operation, Plans | None]()
 
 
 class Observer(Protocol):
@@ -99,17 +96,8 @@ def _arguments(context: Context, operation: Operation, variables: dict[str, Any]
         "variable_values": variables,
         "operation_name": operation.name,
         "executor_class": schema.execution_context_class if is_fast else StockExecutor,
-        "operation_extensions": {"plans": _plans_of(operation)},
+        "operation_extensions": {"plans": operation.plans()},
     }
-
-
-def _plans_of(operation: Operation) -> Plans:
-    """Kept as long as the parsed document, unless @skip or @include may change the selection."""
-    if operation not in _PLANS:
-        location = operation.document.loc
-        _PLANS[operation] = Plans() if location and "@" not in location.source.body else None
-    plans = _PLANS[operation]
-    return Plans() if plans is None else plans
 
 
 def reply_of(result: ExecutionResult) -> Reply:

@@ -155,3 +155,13 @@ async def test_a_plan_is_not_kept_where_a_variable_chooses_the_fields(collaborat
     for wanted in order:
         viewer = (await collaborative.founder.query(document, **{"with": wanted})).viewer
         assert ("user" in viewer) == wanted
+
+
+@pytest.mark.parametrize(
+    "selection", ['projects(search: "a@example.com") { totalCount }', "email @skip(if: false)"]
+)
+async def test_a_plan_is_kept_where_no_variable_does(collaborative, monkeypatch, selection):
+    document = f"{{ viewer {{ {selection} }} }}"
+    first = await collaborative.founder.query(document)
+    monkeypatch.delattr(executor.PlannedExecutor, "_plan")
+    assert await collaborative.founder.query(document) == first
