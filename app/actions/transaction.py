@@ -48,19 +48,22 @@ async def _attempt(
     services: Services, caller: Caller, work: Work, retryable: Retryable | None
 ) -> Outcome:
     async with services.db.transaction() as sql:
-        if retryable and not await retryable.claim(sql):
+        if retryable is None:
+            return await _run(services, sql, caller, work, undo="ROLLBACK AND CHAIN")
+        if not await retryable.claim(sql):
             first = await retryable.first_outcome(sql, services.models)
             assert first, "the claim has locked its row"
             return first
-        outcome = await _run(services, sql, caller, work)
-        if retryable:
-            await retryable.keep(sql, outcome)
+        await sql.execute("SAVEPOINT work")  # The claim stands even if the work is undone.
+        outcome = await _run(services, sql, caller, work, undo="ROLLBACK TO work")
+        await retryable.keep(sql, outcome)
         return outcome
 
 
-async def _run(services: Services, sql: Transaction, caller: Caller, work: Work) -> Outcome:
+async def _run(
+    services: Services, sql: Transaction, caller: Caller, work: Work, *, undo: str
+) -> Outcome:
     change = Change(services, sql, caller, await sql.fetchval("SELECT now()"))
-    await sql.execute("SAVEPOINT work")
     try:
         outcome = await work(change)
     except Refusal as refusal:
@@ -69,7 +72,7 @@ async def _run(services: Services, sql: Transaction, caller: Caller, work: Work)
         outcome = Outcome(errors=[UserError.of(refusal)])
         change.discard()
     if change.is_discarded:
-        await sql.execute("ROLLBACK TO work")
+        await sql.execute(undo)
     else:
         await change.write()
     return outcome
