@@ -3,6 +3,7 @@
 from playwright.async_api import expect
 
 from tests.console.steps import button, confirm, link_in, row, sees, sign_in_by_mail, tab
+from tests.expiry.limits import END, SOONER, set_until
 from tests.support.cast import address, under
 
 both = under("collaborative", "fieldwork")
@@ -106,3 +107,22 @@ async def test_a_newcomer_creates_an_organization_and_a_project(visit, mailbox, 
     await button(page, "Sign out").click()
     await sees(page, "Sign in to Roster")
     assert await page.evaluate("localStorage.length") == 0
+
+
+async def test_a_manager_whose_role_ends_approves_for_a_time(fieldwork, visit, picture):
+    manager, asker = await fieldwork.guest("owner"), await fieldwork.guest(name="Ash")
+    await set_until(fieldwork.founder, fieldwork.project, manager, "owner", END)
+    await asker.ask(fieldwork.project, "owner")
+    page = await visit(fieldwork.project, manager, phone=True)
+    await tab(page, "Requests")
+    await button(page, "Approve").click()
+    await sees(page, "you can't give it for longer")
+    await picture(page, "requests-phone")
+
+    await button(page, "Approve until…").click()
+    await page.get_by_label("Until").fill(SOONER[:10])
+    await confirm(page, "Approve")
+    await sees(page, "Nobody is asking for access.")
+    held = (await manager.members(fieldwork.project, "role expiresAt"))[asker.id]
+    assert held.role == "owner"
+    assert SOONER[:10] <= held.expiresAt < END

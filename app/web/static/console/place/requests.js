@@ -1,9 +1,9 @@
 // The pending access requests of a project.
 import { mutate } from "../api.js";
 import { List, PAGE, RESULTS, page, useList, useSelection } from "../lists.js";
-import { Person, attempt } from "../ui.js";
+import { Dialog, Field, Opener, Person, attempt } from "../ui.js";
 import { html } from "../view.js";
-import { day, nameOf, roleName } from "../words.js";
+import { day, endOfDay, nameOf, roleName } from "../words.js";
 
 const REQUESTS = `query ($id: ID!, $after: String) { parent: project(id: $id) {
   list: accessRequests(${PAGE}, status: [PENDING]) ${page("id role message createdAt requester { name jobTitle }")}
@@ -13,11 +13,16 @@ export function Requests({ place }) {
   const list = useList(REQUESTS, { id: place.id });
   const selection = useSelection(list.nodes);
   function row(request) {
-    const decide = (decision, done) =>
-      attempt(async () => {
-        const rows = [{ accessRequestId: request.id, decision }];
-        selection.report([request], await mutate("accessRequestsResolve", { rows }, RESULTS), done);
-      });
+    async function decide(decision, done, expiresAt) {
+      const rows = [{ accessRequestId: request.id, decision, expiresAt }];
+      selection.report([request], await mutate("accessRequestsResolve", { rows }, RESULTS), done);
+    }
+    const approve = (expiresAt) => decide("APPROVE", "approved", expiresAt);
+    const forATime = (closing) =>
+      html`<${Dialog} title="Approve ${nameOf(request.requester)} for a time?" action="Approve"
+        onSubmit=${({ until }) => approve(endOfDay(until))} ...${closing}>
+        <${Field} label="Until" name="until" type="date" max="2999-12-31" required />
+      <//>`;
     return html`<li key=${request.id}>
       <div class="grow">
         <${Person} name=${nameOf(request.requester)} detail=${request.requester.jobTitle} />
@@ -28,10 +33,11 @@ export function Requests({ place }) {
         </div>
       </div>
       <div class="controls">
-        <button onClick=${decide("DENY", "denied")}>Deny</button>
+        <button onClick=${attempt(() => decide("DENY", "denied"))}>Deny</button>
         ${
           place.viewerAccess.grantableRoles.includes(request.role) &&
-          html`<button class="primary" onClick=${decide("APPROVE", "approved")}>Approve</button>`
+          html`<${Opener} label="Approve until…">${forATime}<//>
+          <button class="primary" onClick=${attempt(approve)}>Approve</button>`
         }
       </div>
     </li>`;
