@@ -5,7 +5,7 @@ import signal
 import socket
 
 import pytest
-from websockets.exceptions import InvalidStatus
+from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
 from tests.runtime.processes import (
@@ -92,6 +92,17 @@ def test_the_log_holds_paths_but_no_query_string(tmp_path, empty_database):
     assert "GET /healthz HTTP" in log
     assert "WebSocket /socket" in log
     assert "hunter2" not in log
+
+
+@pytest.mark.parametrize(("size", "code"), [(2000, 4400), (2001, 1009)])
+def test_a_socket_reads_no_message_past_the_limit(tmp_path, empty_database, size, code):
+    with serving(tmp_path, database_url=empty_database, max_body_bytes=2000) as server:
+        address = str(server.http.base_url.copy_with(scheme="ws", path="/graphql"))
+        with connect(address, subprotocols=["graphql-transport-ws"], proxy=None) as wire:
+            wire.send("x" * size)
+            with pytest.raises(ConnectionClosed) as closed:
+                wire.recv()
+    assert closed.value.rcvd.code == code
 
 
 def test_the_demo_keeps_away_from_the_real_database(tmp_path, closed_port):
