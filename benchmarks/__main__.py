@@ -24,7 +24,7 @@ COMPARED_REPLIES = 25
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="make bench ARGS=")
-    parser.add_argument("--rounds", type=int, default=5, choices=range(1, 21), metavar="N")
+    parser.add_argument("--rounds", type=int, default=11, choices=range(1, 21), metavar="N")
     parser.add_argument("--seconds", type=int, default=2, choices=range(1, 61), metavar="S")
     parser.add_argument("--only", default="", help="run the cases whose title matches this pattern")
     parser.add_argument("--data", type=Path, default=Path(tempfile.gettempdir()) / "roster-bench")
