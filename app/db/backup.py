@@ -9,7 +9,6 @@ from zipfile import ZipFile
 import asyncpg
 from alembic import command
 from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from sqlalchemy import Connection as SyncConnection
 from sqlalchemy import text
 from sqlalchemy.exc import DBAPIError
@@ -17,7 +16,13 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from app import __version__
 from app.db.archive import FORMAT, MANIFEST, Manifest, Table, damaged, member_of, writing
-from app.db.migrate import MIGRATION_LOCK, alembic_config, require_utf8, transaction
+from app.db.migrate import (
+    MIGRATION_LOCK,
+    alembic_config,
+    known_revisions,
+    require_utf8,
+    transaction,
+)
 from app.db.sql import Connection
 from app.db.url import location
 from app.domain.errors import SetupError
@@ -127,7 +132,7 @@ async def _require_empty(sql: Connection, url: str) -> None:
 
 def _migrate_for(connection: SyncConnection, revision: str) -> None:
     config = alembic_config(connection)
-    known = {each.revision for each in ScriptDirectory.from_config(config).walk_revisions()}
+    known = known_revisions(config)
     if revision not in known:
         raise SetupError(
             f"The backup is at revision {revision}, written by a newer Roster. Upgrade Roster."

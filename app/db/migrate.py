@@ -81,6 +81,10 @@ async def _connect(url: str) -> "asyncpg.Connection[asyncpg.Record]":
     return connection
 
 
+def known_revisions(config: Config) -> set[str]:
+    return {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
+
+
 def require_utf8(connection: Connection) -> None:
     encoding = connection.scalar(text("SHOW server_encoding"))
     if encoding != "UTF8":
@@ -96,7 +100,7 @@ def _upgrade(connection: Connection) -> None:
 
     require_utf8(connection)
     config = alembic_config(connection)
-    known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
+    known = known_revisions(config)
     if unknown := set(MigrationContext.configure(connection).get_current_heads()) - known:
         raise SetupError(
             f"The database is at revision {min(unknown)}, written by a newer Roster or by another "

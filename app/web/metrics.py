@@ -10,7 +10,7 @@ from time import perf_counter
 from typing import Any
 
 import psutil
-from graphql import FieldNode, FragmentDefinitionNode, FragmentSpreadNode, get_operation_ast
+from graphql import FieldNode, get_operation_ast
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.multiprocess import MultiProcessCollector, mark_process_dead
@@ -22,6 +22,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.documents import Operation
 from app.api.execution import observer
+from app.api.limits import flattened, fragments_of
 from app.db.connection import Database
 from app.domain.errors import ErrorCode, Refusal, unauthenticated
 from app.web.responses import refusing_in_json
@@ -153,19 +154,8 @@ class _Stored(Collector):
 
 def _root_fields(operation: Operation) -> set[str]:
     """The document is valid, so these are names from the schema."""
-    fragments = {
-        each.name.value: each
-        for each in operation.document.definitions
-        if isinstance(each, FragmentDefinitionNode)
-    }
-    fields: set[str] = set()
-    unread: list[Any] = [get_operation_ast(operation.document, operation.name)]
-    while unread:
-        node = unread.pop()
-        if isinstance(node, FieldNode):
-            fields.add(node.name.value)
-        elif isinstance(node, FragmentSpreadNode):
-            unread.append(fragments.pop(node.name.value, None))
-        elif node:
-            unread += node.selection_set.selections
+    definition = get_operation_ast(operation.document, operation.name)
+    assert definition
+    selections = flattened([definition.selection_set], fragments_of(operation.document))
+    fields = {each.name.value for each in selections if isinstance(each, FieldNode)}
     return fields - {"__typename"} or fields
