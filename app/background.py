@@ -8,14 +8,14 @@ from functools import partial
 
 import asyncpg
 
-from app.access.ties import actors_of
+from app.access.relationships import actors_of
 from app.actions import chores
 from app.db.connection import CONNECTION_ERRORS
 from app.delivery.letters import Letters
 from app.delivery.live_probe import warn_if_events_are_lost
 from app.delivery.mail_pace import Pace
+from app.delivery.mail_templates import check_templates
 from app.delivery.mail_worker import MailWorker
-from app.delivery.templating import check_templates
 from app.delivery.transport import choose_transport, sender_warning
 from app.delivery.webhooks.worker import POLL_SECONDS, WebhookWorker
 from app.domain.errors import Refusal

@@ -9,7 +9,7 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.routing import Route, WebSocketRoute
 
 from app import demo
-from app.access.credentials.linking import warn_if_unchosen
+from app.access.credentials.subject_links import warn_if_unchosen
 from app.api.execution.documents import Documents
 from app.background import in_background
 from app.services import open_services

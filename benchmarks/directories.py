@@ -19,9 +19,9 @@ import httpx
 
 from app.db.embedded import embedded_postgres
 from benchmarks import data
+from benchmarks.bulk import database
 from benchmarks.comparing import Comparison, Cost, Meter, by_turns, mutate, show
 from benchmarks.load import Server, serving
-from benchmarks.moving import database
 
 SIZES, MOST = (50_000, 500), 2
 IN_A_ROUND = 20

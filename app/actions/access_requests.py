@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
-from app.actions.closing import close_request
-from app.actions.members.changing import grant_for, in_a_notice
+from app.actions.locks import enter, lock_items
+from app.actions.members.changes import grant_for, in_a_notice
 from app.actions.members.roles import put_role
 from app.actions.members.seating import check_seat
+from app.actions.pending import close_request
 from app.actions.transaction.batch import Batch, BatchOptions
 from app.actions.transaction.change import Change, outcome_at
-from app.actions.transaction.locking import enter, lock_items
 from app.actions.transaction.place import Place
 from app.db.tables import AccessRequest
 from app.domain import granting

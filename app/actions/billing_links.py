@@ -2,8 +2,8 @@
 
 from datetime import datetime, timedelta
 
+from app.actions.locks import enter, lock_items
 from app.actions.transaction.change import Change, outcome_at
-from app.actions.transaction.locking import enter, lock_items
 from app.db.tables import BillingLink
 from app.domain.access import outlasts
 from app.domain.errors import ErrorCode, Refusal, invalid, not_found

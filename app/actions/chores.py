@@ -4,10 +4,10 @@ from datetime import timedelta
 from functools import partial
 from uuid import UUID
 
-from app.actions.members.changing import in_a_notice
+from app.actions.locks import lock
+from app.actions.members.changes import in_a_notice
 from app.actions.transaction import transact
 from app.actions.transaction.change import Change
-from app.actions.transaction.locking import lock
 from app.db.tables import Membership, OrganizationMembership, ProjectMembership
 from app.domain.events import Notice
 from app.domain.outcomes import Outcome

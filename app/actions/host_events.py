@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from urllib.parse import urlsplit
 from uuid import UUID
 
+from app.actions.locks import lock_place
 from app.actions.transaction.batch import Batch, BatchOptions
 from app.actions.transaction.change import Change, outcome_at
-from app.actions.transaction.locking import lock_place
 from app.actions.transaction.place import Place
 from app.domain.callers import Scope, require_scope
 from app.domain.errors import invalid, not_found

@@ -6,12 +6,12 @@ from uuid import UUID
 
 from app.access.facts import live
 from app.access.reach import audience, members_where
-from app.actions.closing import close_invite, close_offer, close_request
 from app.actions.custom_roles.holders import fall_to_base_on
+from app.actions.locks import lock, lock_place
 from app.actions.members.departures import depart, load_heirs
+from app.actions.pending import close_invite, close_offer, close_request
 from app.actions.teams.holding import take_teams_off
 from app.actions.transaction.change import Change, outcome_at
-from app.actions.transaction.locking import lock, lock_place
 from app.actions.transaction.place import Place
 from app.db.tables import AccessRequest, Invite, ProjectMembership, ProjectOffer
 from app.domain import granting

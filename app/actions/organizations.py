@@ -4,11 +4,11 @@ from uuid import UUID
 
 from app.access.facts import live
 from app.access.reach import guests_of, project_parameters
-from app.actions.accounts.profiles import user_with_address
+from app.actions.locks import enter, lock_place
 from app.actions.members.roles import put_role
 from app.actions.place_fields import checked_own_id, named_owner, update_fields
+from app.actions.profiles import user_with_address
 from app.actions.transaction.change import Change, outcome_at
-from app.actions.transaction.locking import enter, lock_place
 from app.actions.transaction.place import Place
 from app.db.tables import Organization, User
 from app.domain.access import Grant

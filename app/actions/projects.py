@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.access.reach import audience, members_where
+from app.actions.locks import enter
 from app.actions.members.roles import put_role
 from app.actions.place_fields import as_audited, checked_own_id, named_owner, update_fields
 from app.actions.transaction.change import Change, outcome_at
-from app.actions.transaction.locking import enter
 from app.actions.transaction.place import Place
 from app.db.tables import Project, User
 from app.domain import granting

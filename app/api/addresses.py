@@ -5,19 +5,21 @@ These guards wait for the database, unlike those on other fields: the person may
 
 from typing import Any, ClassVar
 
-from app.access.ties import PersonAt
+from app.access.relationships import PersonAt
 from app.api.context import Info
 from app.api.permissions import CanSeeAddress, Guard
 from app.db.sql import Row
-from app.domain.access import Tie, sees_address, sees_every_address, sees_typed_addresses
+from app.domain.access import Relationship, sees_address, sees_every_address, sees_typed_addresses
 from app.domain.permissions import ProjectPermission
 from app.reads import users
 
 
-async def tie_of(info: Info, row: Row, column: str) -> Tie:
+async def relationship_of(info: Info, row: Row, column: str) -> Relationship:
     """Of the person in this column to the row's place."""
-    tie = row[column] and await info.context.load(users.ties, PersonAt.named_in(row, column))
-    return tie or Tie()
+    relationship = row[column] and await info.context.load(
+        users.relationships, PersonAt.named_in(row, column)
+    )
+    return relationship or Relationship()
 
 
 class CanSeeAddressOfPerson(Guard):
@@ -31,7 +33,7 @@ class CanSeeAddressOfPerson(Guard):
         person_id = source.row[self.column]
         if person_id is None or info.context.reader.is_caller(person_id):
             return True
-        return sees_address(source.access, await tie_of(info, source.row, self.column))
+        return sees_address(source.access, await relationship_of(info, source.row, self.column))
 
 
 class CanSeeActorsAddress(CanSeeAddressOfPerson):
@@ -58,4 +60,4 @@ class CanSeeInvitedAddress(Guard):
             return True
         if source.row["named_user_id"] is None:
             return sees_typed_addresses(source.access)
-        return sees_address(source.access, await tie_of(info, source.row, "named_user_id"))
+        return sees_address(source.access, await relationship_of(info, source.row, "named_user_id"))

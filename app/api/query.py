@@ -5,7 +5,7 @@ from typing import Annotated
 import strawberry
 
 from app.api.context import Info
-from app.api.describing import argument, field, object_type
+from app.api.descriptions import argument, field, object_type
 from app.api.nodes import load_node
 from app.api.permissions import CanCheck, HasManageScope, HasReadScope
 from app.api.subgraph.entities import Entity, Representation, load_entities

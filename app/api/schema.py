@@ -3,10 +3,11 @@
 import strawberry
 from strawberry.schema.config import StrawberryConfig
 
-from app.api.describing import object_type
+from app.api.descriptions import object_type
 from app.api.execution.executor import PlannedExecutor
 from app.api.mutations.access_requests import AccessRequestMutations
 from app.api.mutations.account import AccountMutations
+from app.api.mutations.account_merge import MergingMutations
 from app.api.mutations.billing import BillingMutations
 from app.api.mutations.custom_roles import CustomRoleMutations
 from app.api.mutations.directories import DirectoryMutations
@@ -16,7 +17,6 @@ from app.api.mutations.imports import ImportMutations
 from app.api.mutations.invites import InviteMutations
 from app.api.mutations.members import MemberMutations
 from app.api.mutations.memberships import MembershipMutations
-from app.api.mutations.merging import MergingMutations
 from app.api.mutations.offers import OfferMutations
 from app.api.mutations.organizations import OrganizationMutations
 from app.api.mutations.projects import ProjectMutations

@@ -12,7 +12,7 @@ from uuid import UUID
 import strawberry
 
 from app.api.context import Context, Info
-from app.api.describing import argument, described, field, object_type
+from app.api.descriptions import argument, described, field, object_type
 from app.api.permissions import IsPerson, MayWatchOrganization, MayWatchProject
 from app.api.types.common import load_as, public_id
 from app.api.types.history import Notification

@@ -99,7 +99,7 @@ def import_members(
     from rich.progress import Progress
 
     from app.access.facts import Question, answer
-    from app.actions.invites import importing
+    from app.actions.invites import file_import
     from app.actions.transaction import transact
     from app.actions.transaction.batch import BatchOptions
     from app.domain.granting import check_access
@@ -124,7 +124,7 @@ def import_members(
                 access.ladder,
                 default_role,
                 encoding,
-                with_names=importing.uses_names(place),
+                with_names=file_import.uses_names(place),
                 choices=choices,
                 custom_roles=custom_roles,
             )
@@ -138,7 +138,7 @@ def import_members(
             advance = partial(progress.advance, progress.add_task("Importing", total=len(lines)))
             options = BatchOptions(all_or_nothing, dry_run, MAX_ROWS, advance)
             return await transact(
-                services, person, lambda c: importing.import_members(c, place, lines, options)
+                services, person, lambda c: file_import.import_members(c, place, lines, options)
             )
 
     outcome = with_services(run)

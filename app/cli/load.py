@@ -34,18 +34,18 @@ def load(folder: Path, dry_run: bool, prune: bool, encoding: str | None) -> None
 
     If the files have mistakes, it lists them all, loads nothing, and exits with status 1.
     """
-    from app.actions.moving import loading
+    from app.actions.bulk import loader
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    options, progress = loading.Options(dry_run, prune, encoding), ProgressLines()
+    options, progress = loader.Options(dry_run, prune, encoding), ProgressLines()
 
     def report(finding: object) -> None:
         progress.finish()
         click.echo(finding)
 
     try:
-        summary = with_services(lambda s: loading.load(s, folder, options, report, progress))
+        summary = with_services(lambda s: loader.load(s, folder, options, report, progress))
     finally:
         progress.finish()
     if summary.mistakes:

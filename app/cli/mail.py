@@ -48,8 +48,8 @@ def send_test(address: str, timeout: int) -> None:
     It uses ROSTER_SMTP_URL and ROSTER_MAIL_FROM, and says what to check if sending fails. It needs
     no database.
     """
+    from app.delivery.mail_templates import check_templates
     from app.delivery.message import Letter, build_message
-    from app.delivery.templating import check_templates
     from app.delivery.transport import Waits, choose_transport, sender_warning
 
     settings = load_settings()
@@ -93,8 +93,8 @@ def preview(folder: Path) -> None:
     Each is an .html and a .txt file, made with your product's name, logo, colour and templates.
     Nothing is sent, and no database is needed.
     """
+    from app.delivery.mail_templates import check_templates, lay_out
     from app.delivery.sample_letters import sample_letters
-    from app.delivery.templating import check_templates, lay_out
 
     settings = load_settings()
     check_templates(settings)

@@ -81,7 +81,7 @@ def _run(settings: Settings, listener: Listener, workers: int, *, access_log: bo
     from app.cli.logs import configure_logging, is_watched, progress
     from app.cli.socket_protocol import SocketProtocol
     from app.cli.workers import load_app, run
-    from app.delivery.templating import check_templates
+    from app.delivery.mail_templates import check_templates
     from app.delivery.transport import choose_transport
 
     # Raised from within the app's start-up, an error would be a traceback.

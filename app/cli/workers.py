@@ -19,7 +19,7 @@ from starlette.types import ASGIApp
 from uvicorn.config import STARTUP_FAILURE
 from uvicorn.supervisors import multiprocess
 
-from app.cli.draining import DrainingServer
+from app.cli.graceful_stop import DrainingServer
 from app.cli.logs import configure_logging
 from app.db.embedded import configured_database
 from app.domain.errors import SetupError

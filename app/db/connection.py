@@ -11,9 +11,9 @@ from weakref import WeakSet
 import asyncpg
 import orjson
 
+from app.db.idle_connections import IdleConnections
 from app.db.primary import connect_to_primary
 from app.db.shared_reads import SharedRead
-from app.db.spares import Spares
 from app.db.sql import Connection, Key, Lookup, Row, Sql, Transaction, to_json
 from app.db.url import names_pooler
 from app.domain.errors import ErrorCode, Refusal
@@ -73,7 +73,7 @@ class Database(SharingSql):
         self._statement_timeout = settings.statement_timeout_seconds
         self._settings = settings
         self._connections = WeakSet[Connection]()
-        self.spares = Spares(self._release)
+        self.idle = IdleConnections(self._release)
         self._waiting_for_pool = 0
         self._through_pooler = self.direct_url != url or names_pooler(url)
         # Actions re-read after taking a lock, which a stricter default level would defeat.
@@ -85,7 +85,7 @@ class Database(SharingSql):
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Transaction]:
-        connection = self.spares.take() or await self._acquire()
+        connection = self.idle.take() or await self._acquire()
         try:
             try:
                 await connection.execute(self._begin)
@@ -143,7 +143,7 @@ class Database(SharingSql):
         if self._through_pooler:
             async with self.transaction() as transaction:
                 return await transaction._fetch(text, arguments)
-        connection = self.spares.take() or await self._acquire()
+        connection = self.idle.take() or await self._acquire()
         try:
             rows: list[Row] = await connection.fetch(text, *arguments)
         except BaseException as error:
@@ -169,7 +169,7 @@ class Database(SharingSql):
         if self._waiting_for_pool or self.pool.is_closing():
             await self._release(connection)
         else:
-            self.spares.keep(connection)
+            self.idle.keep(connection)
 
     async def _roll_back_and_release(self, connection: Any) -> None:
         try:
@@ -199,7 +199,7 @@ async def open_database(url: str, settings: Settings) -> AsyncIterator[Database]
     try:
         yield database
     finally:
-        await database.spares.give_back()
+        await database.idle.give_back()
         with suppress(*_FAILURES):  # A close that fails, or takes too long, cuts them off.
             await asyncio.wait_for(database.pool.close(), CLOSE_SECONDS)
 

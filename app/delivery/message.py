@@ -10,7 +10,7 @@ from typing import Any
 import idna
 
 from app.delivery.letter import Letter as Letter
-from app.delivery.templating import lay_out
+from app.delivery.mail_templates import lay_out
 from app.settings import Settings
 
 MAX_SUBJECT_LENGTH = 200

@@ -7,7 +7,7 @@ from typing import Any
 from uuid import UUID
 
 from app.access.credentials.tokens import holder_of
-from app.api.execution.running import execute
+from app.api.execution.operations import execute
 from app.demo.cast import Organization, load_organizations
 from app.domain.callers import Caller, Scope, Service
 from app.domain.errors import SetupError

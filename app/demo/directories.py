@@ -5,7 +5,7 @@ It calls the actions that /scim/v2 calls, since the route would load the SCIM li
 
 from app.access.credentials.tokens import directory_of
 from app.actions.directories import groups, people
-from app.actions.directories.writing import enter_directory
+from app.actions.directories.requests import enter_directory
 from app.actions.transaction import transact
 from app.actions.transaction.change import Change
 from app.demo.cast import Organization

@@ -161,7 +161,7 @@ def sees_listed_addresses(viewer: Access) -> bool:
     return as_inviter or sees_every_address(viewer)
 
 
-class Tie(NamedTuple):
+class Relationship(NamedTuple):
     """How a person stands to a place now, and their verified address."""
 
     address: str | None = None
@@ -172,7 +172,7 @@ class Tie(NamedTuple):
     is_asking: bool = False  # they have a pending request on the project
 
 
-def sees_address(viewer: Access, person: Tie) -> bool:
+def sees_address(viewer: Access, person: Relationship) -> bool:
     """For someone else, who may have gone: then the place no longer learns their address."""
     belongs = person.is_in_organization or person.is_guest
     is_listed = person.is_on_project or (

@@ -5,7 +5,7 @@ from datetime import datetime
 from uuid import UUID
 
 from app.access.facts import live
-from app.access.ties import actors_of
+from app.access.relationships import actors_of
 from app.db.sql import Row
 from app.domain.permissions import OrganizationPermission, ProjectPermission
 from app.reads.pages import Listing, newest_first, on_parent_project

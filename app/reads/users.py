@@ -4,9 +4,9 @@ from uuid import UUID
 
 from app.access.facts import Question, live
 from app.access.reach import count_parameters
-from app.access.ties import PersonAt, ties_of
+from app.access.relationships import PersonAt, relationships_of
 from app.db.sql import Row
-from app.domain.access import Tie
+from app.domain.access import Relationship
 from app.domain.ids import PlaceId
 from app.domain.permissions import OrganizationPermission as Organization
 from app.domain.permissions import ProjectPermission as Project
@@ -50,9 +50,9 @@ async def named(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
     return await reader.fetch_by_id(f"SELECT {PERSON} FROM users u WHERE u.id = ANY(:ids)", ids)
 
 
-async def ties(reader: Reader, people: list[PersonAt]) -> dict[PersonAt, Tie]:
+async def relationships(reader: Reader, people: list[PersonAt]) -> dict[PersonAt, Relationship]:
     """Each holds an address, which only `sees_address` may let out."""
-    return await ties_of(reader.sql, reader.models, people)
+    return await relationships_of(reader.sql, reader.models, people)
 
 
 async def visible(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:

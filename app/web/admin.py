@@ -5,7 +5,7 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import Response
 
-from app.actions.invites.sending import InviteRow, invite_people
+from app.actions.invites.send import InviteRow, invite_people
 from app.actions.transaction import transact
 from app.actions.transaction.batch import BatchOptions
 from app.domain.callers import Service, require_actor

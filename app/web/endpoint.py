@@ -10,7 +10,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api.context import Context
 from app.api.execution.documents import RequestError
-from app.api.execution.running import as_refusal, error_reply, run
+from app.api.execution.operations import as_refusal, error_reply, run
 from app.db.replicas import Marking
 from app.domain.errors import invalid
 from app.web import graphiql

@@ -15,7 +15,7 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from app.api.context import Context
-from app.api.execution.running import run
+from app.api.execution.operations import run
 from app.domain.callers import Scope, Service, require_person, require_scope
 from app.domain.errors import ErrorCode, Refusal, not_found
 from app.domain.formulas import guarded

@@ -22,7 +22,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.execution.documents import Operation
 from app.api.execution.limits import flattened, fragments_of
-from app.api.execution.running import observer
+from app.api.execution.operations import observer
 from app.db.connection import Database
 from app.db.replicas import Replicas
 from app.db.replicas import Route as ReadRoute
@@ -112,7 +112,7 @@ class Metrics:
 
         async def sample() -> None:
             while True:
-                idle = db.pool.get_idle_size() + len(db.spares.connections)
+                idle = db.pool.get_idle_size() + len(db.idle.connections)
                 self._pool.labels("busy").set(db.pool.get_size() - idle)
                 self._pool.labels("idle").set(idle)
                 self._pool.labels("limit").set(db.pool.get_max_size())

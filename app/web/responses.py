@@ -13,7 +13,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from app.api.execution.limits import parse_json
-from app.api.execution.running import as_refusal
+from app.api.execution.operations import as_refusal
 from app.domain.errors import ErrorCode, invalid, too_large
 from app.web.headers import header
 

@@ -30,7 +30,7 @@ from strawberry.subscriptions.protocols.graphql_transport_ws.types import (
 from app.api.context import Context
 from app.api.execution.documents import RequestError
 from app.api.execution.limits import parse_json
-from app.api.execution.running import Reply, as_refusal, error_reply, replies
+from app.api.execution.operations import Reply, as_refusal, error_reply, replies
 from app.api.schema import schema
 from app.domain.callers import Caller, Person
 from app.domain.errors import ErrorCode, Refusal, too_large

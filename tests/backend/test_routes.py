@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.runtime import processes
+from tests.operations import processes
 from tests.support.cast import address
 from tests.support.client import Place
 

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.runtime.processes import roster, serving
+from tests.operations.processes import roster, serving
 
 ORIGIN = "https://app.example.com"
 

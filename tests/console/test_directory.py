@@ -4,7 +4,7 @@ import pytest
 from playwright.async_api import expect
 
 from tests.console.steps import act, button, row, sees, tab
-from tests.scim.directory import Directory
+from tests.directories.directory import Directory
 from tests.support.teams import create_team
 
 

@@ -92,7 +92,7 @@ async def test_put_renames_and_replaces(fieldwork, scim, people, records):
 
 async def test_a_large_group_is_not_listed_after_a_patch(scim, records):
     group, add = await scim.group("Survey", *records[:2]), on_members("add", records[2])
-    with patch("app.web.scim.serving.MAX_MEMBERS_AFTER_PATCH", 2):
+    with patch("app.web.scim.handler.MAX_MEMBERS_AFTER_PATCH", 2):
         await scim.patch(group, add, status=204)
         assert "members" not in await scim.patch(group, add, query="?excludedAttributes=members")
         asked = await scim.patch(group, add, query="?attributes=members.value")

@@ -4,7 +4,7 @@ import httpx
 import pytest
 
 from tests.drills.deployment import Deployment
-from tests.runtime.processes import PATIENCE
+from tests.operations.processes import PATIENCE
 
 
 @pytest.fixture

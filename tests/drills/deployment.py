@@ -10,7 +10,7 @@ from app.db.connection import open_database
 from app.domain.callers import Scope
 from app.settings import Settings
 from tests.drills.programs import Cluster, Program, is_listening, own_folder
-from tests.runtime.processes import PATIENCE, ROSTER, environment
+from tests.operations.processes import PATIENCE, ROSTER, environment
 from tests.support.client import Client
 from tests.support.postgres import connect
 from tests.support.smtp import MailServer

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from tests.runtime.processes import has_ended, wait_until
+from tests.operations.processes import has_ended, wait_until
 
 POSTGRES_BIN = Path(os.environ.get("ROSTER_TEST_POSTGRES_BIN", "/usr/lib/postgresql/15/bin"))
 SCALING = Path(__file__).parents[2] / "docs" / "scaling.md"

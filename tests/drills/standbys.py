@@ -10,7 +10,7 @@ from app.db.replicas import FreshReads, Replicas
 from app.settings import Settings
 from tests.drills.deployment import until
 from tests.drills.programs import Cluster
-from tests.runtime.processes import wait_until
+from tests.operations.processes import wait_until
 
 METRICS_TOKEN = "a-token-for-the-drills"
 

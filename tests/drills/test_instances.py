@@ -5,7 +5,7 @@ import asyncio
 from tests.drills.deployment import until
 from tests.drills.load import OK, UNAVAILABLE, Load
 from tests.drills.programs import Cluster, Nginx, PgBouncer
-from tests.runtime.processes import only_error, roster
+from tests.operations.processes import only_error, roster
 from tests.support.sockets import open_socket
 
 ACCESS = "subscription { viewerAccessChanged { role } }"

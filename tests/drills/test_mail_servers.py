@@ -9,7 +9,7 @@ import pytest
 from tests.drills.postfix import Postfix
 from tests.drills.programs import own_folder
 from tests.mail.inviting import first_try, invite, outcome
-from tests.runtime.processes import roster, wait_until
+from tests.operations.processes import roster, wait_until
 from tests.support.smtp import MailServer
 
 ANNA = "anna@example.org"

@@ -3,7 +3,7 @@
 import asyncio
 
 from tests.drills.programs import PgBouncer
-from tests.runtime.processes import only_error, roster
+from tests.operations.processes import only_error, roster
 
 
 async def test_the_log_says_what_to_set(deployment):

@@ -2,8 +2,8 @@
 
 import pytest
 
+from app.actions.locks import lock_place
 from app.actions.transaction import transact
-from app.actions.transaction.locking import lock_place
 from app.domain.cursors import format_feed_cursor
 from app.domain.ids import PlaceId
 from app.domain.outcomes import Outcome

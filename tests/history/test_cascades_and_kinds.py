@@ -2,7 +2,7 @@
 
 import pytest
 
-from app.domain.model_files.loading import BUILT_IN_MODELS, mistakes_in
+from app.domain.model_files.loader import BUILT_IN_MODELS, mistakes_in
 from tests.support.lifecycle import answer, inbox, notify, offer, prefer
 
 DECLARED = {"calculation.finished", "comment.mention"}

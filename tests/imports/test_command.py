@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from tests.imports.files import listing
-from tests.runtime import processes
+from tests.operations import processes
 from tests.support.cast import address
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from app.delivery.letter import LetterKind
 from app.delivery.letters import Letters
+from app.delivery.mail_templates import check_templates, lay_out
 from app.delivery.sample_letters import sample_letters
-from app.delivery.templating import check_templates, lay_out
 from app.domain.errors import SetupError
 from app.settings import Settings
 from tests.support.cast import address

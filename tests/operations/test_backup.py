@@ -15,9 +15,9 @@ from app.db.backup import back_up, restore
 from app.db.embedded import embedded_postgres
 from app.db.migrate import alembic_config
 from app.domain.errors import SetupError
+from tests.operations import processes
 from tests.operations.fixture import FIXTURES, assert_answers
-from tests.runtime import processes
-from tests.runtime.sql import fetch_value
+from tests.operations.sql import fetch_value
 from tests.support.postgres import connect
 from tests.support.server import serve
 

@@ -7,8 +7,8 @@ import pytest
 
 from app.db.connection import open_database
 from app.settings import Settings
+from tests.operations import processes
 from tests.operations.scraping import AS_SCRAPER, TOKEN
-from tests.runtime import processes
 from tests.support import lifecycle
 from tests.support.client import Client
 from tests.support.mailbox import Mailbox

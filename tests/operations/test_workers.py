@@ -10,8 +10,15 @@ import httpx
 import psutil
 import pytest
 
+from tests.operations.processes import (
+    has_ended,
+    only_error,
+    postmaster,
+    roster,
+    serving,
+    wait_until,
+)
 from tests.operations.scraping import AS_SCRAPER, TOKEN, samples
-from tests.runtime.processes import has_ended, only_error, postmaster, roster, serving, wait_until
 
 
 def started_workers(server, count):

@@ -9,7 +9,7 @@ from app.access import facts, reach
 from app.access.credentials import tokens
 from app.actions import place_fields
 from app.actions.accounts import merged_roles
-from app.actions.members import changing, roles, seating, syncing
+from app.actions.members import changes, memberships_set, roles, seating
 from app.actions.transaction.ledger import Ledger
 from app.domain import granting
 from app.domain.callers import Scope
@@ -52,17 +52,17 @@ def _as_if_viewing(models, permission):
 
 
 def _forgetting_expiry(change, held, role, expires_at):
-    return changing.grant_for(
-        change, held, role, None if expires_at is syncing.KEEP else expires_at
+    return changes.grant_for(
+        change, held, role, None if expires_at is memberships_set.KEEP else expires_at
     )
 
 
 # The role model, the operations to play, and what to replace.
 BREAKS = {
     "no ceiling": ("collaborative", "invite", granting, "_check_ceiling", nothing),
-    "no last owner": ("workspaces", "leave", changing, "check_not_last_owner", nothing),
+    "no last owner": ("workspaces", "leave", changes, "check_not_last_owner", nothing),
     "no seats": ("engineering", "invite", seating, "check_free_seat", nothing),
-    "addresses show": ("collaborative", "set_role", changing, "put_role", _always_typed),
+    "addresses show": ("collaborative", "set_role", changes, "put_role", _always_typed),
     "a read key manages": (
         "workspaces",
         "rename_place",
@@ -102,7 +102,7 @@ BREAKS = {
     "membershipsSet drops an expiry": (
         "workspaces",
         "set_membership",
-        syncing,
+        memberships_set,
         "grant_for",
         _forgetting_expiry,
     ),

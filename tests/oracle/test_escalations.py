@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from app.actions.custom_roles import defining
+from app.actions.custom_roles import definitions
 from app.actions.custom_roles.holders import holders_of
-from app.actions.teams import granting as team_grants
 from app.actions.teams import members as team_members
+from app.actions.teams import project_roles as team_grants
 from app.domain import granting, team_rules
 from app.domain.access import Access
 from app.reads import teams as team_reads
@@ -99,9 +99,9 @@ BREAKS = {
     raising_ones_own_team: (team_grants, "check_grant", _as_an_outsider),
     giving_a_team_more_than_a_person: (granting, "check_may_give", nothing),
     swapping_custom_roles: (Access, "has_added", lambda *_: True),
-    editing_a_role_that_one_holds: (defining, "_check_no_gain", _unchecked),
+    editing_a_role_that_one_holds: (definitions, "_check_no_gain", _unchecked),
     reading_another_organizations_team: (team_reads, "_seen", lambda reader, rows: rows),
-    deleting_a_role_that_an_invite_names: (defining, "holders_of", _without_invites),
+    deleting_a_role_that_an_invite_names: (definitions, "holders_of", _without_invites),
     seating_a_whole_team: (team_grants, "check_seats", nothing),
     seating_someone_through_a_team: (team_members, "check_seat", nothing),
 }

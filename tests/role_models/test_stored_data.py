@@ -6,8 +6,8 @@ from app.db.model_fit import check_data_fits
 from app.domain.errors import SetupError
 from app.services import load_models
 from app.settings import Settings
+from tests.operations import processes
 from tests.role_models.newsroom import edited, found
-from tests.runtime import processes
 from tests.support.cast import address
 from tests.support.teams import create_role, create_team, grant
 

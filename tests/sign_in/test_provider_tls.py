@@ -7,7 +7,7 @@ from uuid import uuid4
 import pytest
 import trustme
 
-from app.delivery.webhooks.sending import Sender
+from app.delivery.webhooks.attempts import Sender
 from tests.sign_in.provider import CONSOLE, running_provider, through_console, verdict
 from tests.support.cast import address
 

@@ -6,7 +6,7 @@ import os
 
 from app.cli import main
 from tests.drills.deployment import Instance
-from tests.runtime.processes import environment
+from tests.operations.processes import environment
 
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(

@@ -20,10 +20,10 @@ import httpx
 import psutil
 
 from app.db.embedded import embedded_postgres
+from tests.operations.processes import PATIENCE, postmaster
 from tests.oracle import moves
 from tests.oracle.machine import Game
 from tests.oracle.role_models import FOLDER, MODELS
-from tests.runtime.processes import PATIENCE, postmaster
 from tests.support.postgres import Postgres
 from tests.support.server import serve
 

@@ -11,7 +11,7 @@ import httpx
 
 from tests.drills.deployment import Deployment, until
 from tests.drills.programs import Cluster
-from tests.runtime.processes import PATIENCE
+from tests.operations.processes import PATIENCE
 from tests.soak.customers import Customer
 from tests.soak.forks import ForkedInstance
 from tests.soak.promises import Promises

@@ -8,7 +8,7 @@ from collections import Counter
 import httpx
 
 from tests.drills.load import CUT_OFF, UNAVAILABLE
-from tests.runtime.processes import PATIENCE
+from tests.operations.processes import PATIENCE
 
 PAUSE_SECONDS = 0.1
 

@@ -7,7 +7,7 @@ from itertools import product
 import graphql as gql
 import pytest
 
-from app.api.execution import executor, waves
+from app.api.execution import breadth_first, executor
 from app.api.schema import schema
 from tests.support.cast import address, unused
 from tests.support.teams import create_role, create_team, grant
@@ -134,13 +134,13 @@ async def test_both_executors_give_the_same_replies(start_roster, monkeypatch):
         worlds.append((ids, callers))
     await fast.mailbox.settle()
 
-    seen, planned = Counter(), waves.Run.reply
+    seen, planned = Counter(), breadth_first.Run.reply
 
     async def counted(self, *arguments):
         seen["planned"] += 1
         return await planned(self, *arguments)
 
-    monkeypatch.setattr(waves.Run, "reply", counted)
+    monkeypatch.setattr(breadth_first.Run, "reply", counted)
     for seed in range(DOCUMENTS):
         ids, callers = worlds[seed % 2]
         writer = Writer(seed, ids)

@@ -129,7 +129,7 @@ async def test_the_count_is_the_same_when_the_pool_must_open_a_connection(start_
     roster, counts = await start_roster(), Counts()
     person = await roster.sign_in()
     await counts.of("open", person.viewer(USER))
-    await roster.db.spares.give_back()
+    await roster.db.idle.give_back()
     await roster.db.pool.expire_connections()
     await counts.of("new", person.viewer(USER))
     assert counts["new"] == counts["open"]

@@ -2,7 +2,7 @@
 
 import subprocess
 
-from tests.runtime.processes import ROSTER, environment
+from tests.operations.processes import ROSTER, environment
 from tests.support.cast import address
 
 

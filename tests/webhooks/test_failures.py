@@ -8,7 +8,7 @@ from email.utils import format_datetime
 import pytest
 import trustme
 
-from app.delivery.webhooks import schedule, sending
+from app.delivery.webhooks import attempts, schedule
 from app.delivery.webhooks.turns import AT_ONCE
 from tests.operations.scraping import AS_SCRAPER, samples
 from tests.support import webhooks
@@ -56,7 +56,7 @@ async def test_a_redirect_is_a_failure_and_is_not_followed(roster, endpoint):
 
 
 async def test_each_way_of_not_answering_is_named(roster, endpoint, monkeypatch):
-    monkeypatch.setattr(sending, "TIMEOUT_SECONDS", 2)
+    monkeypatch.setattr(attempts, "TIMEOUT_SECONDS", 2)
 
     async def trickle(request, writer):
         writer.write(b"HTTP/1.1 200 OK\r\nNever-Ending: ")
@@ -88,7 +88,7 @@ async def test_each_way_of_not_answering_is_named(roster, endpoint, monkeypatch)
 
 
 async def test_an_endless_reply_is_cut_off_and_its_status_counts(roster, endpoint, monkeypatch):
-    monkeypatch.setattr(sending, "_BODY_SECONDS", 600)
+    monkeypatch.setattr(attempts, "_BODY_SECONDS", 600)
 
     async def flood(request, writer):
         writer.write(b"HTTP/1.1 200 OK\r\n\r\n")
@@ -103,7 +103,7 @@ async def test_an_endless_reply_is_cut_off_and_its_status_counts(roster, endpoin
 
 
 async def test_hanging_endpoints_hold_up_nothing_else(start, endpoint, monkeypatch):
-    monkeypatch.setattr(sending, "TIMEOUT_SECONDS", 600)
+    monkeypatch.setattr(attempts, "TIMEOUT_SECONDS", 600)
     roster, stuck, healthy = await start(pool_size=2), await endpoint(hang), await endpoint()
     hanging = [await webhooks.create(roster.backend, stuck.url) for _ in range(12)]
     await roster.happen(AT_ONCE)
@@ -133,18 +133,18 @@ async def test_a_failing_endpoint_is_tried_with_one_event_after_each_rest(
     def end_rest():
         return roster.db.execute("UPDATE webhooks SET next_turn_at = now() WHERE turn_id IS NULL")
 
-    for attempts in (AT_ONCE, AT_ONCE + 1, AT_ONCE + 2):
-        if attempts > AT_ONCE:
+    for tries in (AT_ONCE, AT_ONCE + 1, AT_ONCE + 2):
+        if tries > AT_ONCE:
             await end_rest()
-        await webhooks.failed(roster, hook, attempts)
+        await webhooks.failed(roster, hook, tries)
         ids += await roster.happen()
         await webhooks.drained(roster, witness)
-        assert len(down.requests) == attempts
+        assert len(down.requests) == tries
 
     down.reply = 204
     await end_rest()
     await webhooks.drained(roster, hook)
-    assert sorted(each.id for each in down.requests[attempts:]) == sorted(ids)
+    assert sorted(each.id for each in down.requests[tries:]) == sorted(ids)
 
 
 async def test_retry_after_is_honoured_up_to_an_hour(roster, endpoint):

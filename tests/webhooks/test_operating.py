@@ -10,7 +10,7 @@ from app.cli import main
 from app.db.archive import verified
 from app.db.backup import back_up, restore
 from app.delivery.webhooks.turns import ABANDONED_AFTER
-from tests.runtime import processes
+from tests.operations import processes
 from tests.support import webhooks
 from tests.support.replies import Data
 from tests.support.server import serve

@@ -8,9 +8,9 @@ with `former_holder_id`, so that their erasure finds it and the next holder's le
 from collections.abc import Sequence
 from uuid import UUID
 
-from app.actions.closing import close_invite
+from app.actions.locks import require_locked
+from app.actions.pending import close_invite
 from app.actions.transaction.change import Change
-from app.actions.transaction.locking import require_locked
 from app.db.tables import Invite, User
 from app.domain.addresses import Address, invite_key, released_key
 from app.domain.statuses import InviteStatus

@@ -5,7 +5,7 @@ from datetime import timedelta
 from urllib.parse import urlsplit
 
 from app.actions.accounts import sessions
-from app.actions.invites.answering import lock_invites_for_sign_in
+from app.actions.invites.answers import lock_invites_for_sign_in
 from app.actions.transaction import Overtaken
 from app.actions.transaction.change import Change
 from app.db.fragments import CONSOLE_LINK_WITH_TOKEN

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from app.actions.accounts.addresses import readdress
-from app.actions.closing import close_invite, close_request
 from app.actions.members.settling import close_what_rested_on_role
+from app.actions.pending import close_invite, close_request
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.tables import AccessRequest, Invite, ProjectOffer, User

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from app.access.credentials.claims import Claims
-from app.access.credentials.linking import links_any_subject
+from app.access.credentials.subject_links import links_any_subject
 from app.actions.accounts.addresses import change_addresses, for_signing_in
-from app.actions.accounts.merging import lock_accounts, merge
-from app.actions.accounts.profiles import new_user, set_details
+from app.actions.accounts.merges import lock_accounts, merge
 from app.actions.accounts.sessions import CONSOLE_SESSION, end_sessions_of
-from app.actions.invites.answering import accept_at_sign_in, lock_invites_for_sign_in
+from app.actions.invites.answers import accept_at_sign_in, lock_invites_for_sign_in
+from app.actions.profiles import new_user, set_details
 from app.actions.transaction import Overtaken
 from app.actions.transaction.change import Change
 from app.db.tables import Identity, Session, User

@@ -3,11 +3,11 @@
 from datetime import timedelta
 from uuid import UUID
 
+from app.actions.accounts.accounts_set import set_account
 from app.actions.accounts.addresses import for_signing_in
-from app.actions.accounts.matching import Wanted, lock_for_new_addresses
-from app.actions.accounts.profiles import set_details, user_with_address
-from app.actions.accounts.setting import set_account
-from app.actions.invites.answering import accept_at_sign_in, lock_invites_for_sign_in
+from app.actions.accounts.matcher import Wanted, lock_for_new_addresses
+from app.actions.invites.answers import accept_at_sign_in, lock_invites_for_sign_in
+from app.actions.profiles import set_details, user_with_address
 from app.actions.transaction.change import Change
 from app.db.tables import Invite, Session, User
 from app.delivery import live

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from uuid import UUID
 
-from app.actions.closing import offered_grant, record_invite
-from app.actions.members.changing import in_a_notice
+from app.actions.members.changes import in_a_notice
 from app.actions.members.roles import put_role
 from app.actions.members.settling import close_what_rested_on_role, load_those_with_affairs
+from app.actions.pending import offered_grant, record_invite
 from app.actions.teams.holding import put_team_role
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from uuid import UUID
 
-from app.actions.directories.following import follow_group
-from app.actions.teams import managing
+from app.actions.directories.apply_records import follow_group
+from app.actions.teams import lifecycle
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.tables import DirectoryGroup
@@ -21,7 +21,7 @@ class SentGroup:
 
 
 async def create(change: Change, organization: Place, sent: SentGroup) -> UUID:
-    made = await managing.create(change, PlaceId(organization.id, is_project=False), sent.name)
+    made = await lifecycle.create(change, PlaceId(organization.id, is_project=False), sent.name)
     assert made.item_id
     team = change.ledger.teams.by_id[made.item_id]
     team.managed_by_directory = True
@@ -35,13 +35,13 @@ async def update(change: Change, organization: Place, group_id: UUID, sent: Sent
     group = await _load(change, organization, group_id)
     await change.ledger.teams.load_teams([group.id])
     if sent.name != change.ledger.teams.by_id[group.id].name:
-        await managing.update(change, Kind.TEAM.format(group.id), sent.name)
+        await lifecycle.update(change, Kind.TEAM.format(group.id), sent.name)
     await _write(change, organization, group, sent)
 
 
 async def delete(change: Change, organization: Place, group_id: UUID) -> None:
     group = await _load(change, organization, group_id)
-    await managing.delete(change, Kind.TEAM.format(group.id))
+    await lifecycle.delete(change, Kind.TEAM.format(group.id))
 
 
 async def _load(change: Change, organization: Place, group_id: UUID) -> DirectoryGroup:

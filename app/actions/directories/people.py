@@ -4,8 +4,8 @@ from collections.abc import Collection
 from typing import Any
 from uuid import UUID
 
-from app.actions.accounts.profiles import new_user, set_details
-from app.actions.directories.following import follow_records
+from app.actions.directories.apply_records import follow_records
+from app.actions.profiles import new_user, set_details
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.tables import DirectoryUser, User

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from app.actions.locks import lock_items, lock_place
 from app.actions.transaction.change import Change, outcome_at
-from app.actions.transaction.locking import lock_items, lock_place
 from app.actions.transaction.place import Place
 from app.db.tables import DirectoryToken
 from app.domain.directories import parse_domains

@@ -3,17 +3,17 @@
 from collections.abc import Callable, Sequence
 from uuid import UUID
 
-from app.actions.closing import close_invite, offered_grant, record_invite
-from app.actions.invites.sending import (
+from app.actions.invites.send import (
     check_newcomer,
     count_as_sent,
     refuse_second_invite,
     send_invite,
 )
+from app.actions.locks import lock_items
 from app.actions.members.seating import check_seat
+from app.actions.pending import close_invite, offered_grant, record_invite
 from app.actions.transaction.batch import Batch, BatchOptions
 from app.actions.transaction.change import Change
-from app.actions.transaction.locking import lock_items
 from app.actions.transaction.place import Place
 from app.actions.transaction.rate_limits import spend
 from app.db.tables import Invite

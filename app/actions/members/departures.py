@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable
 from uuid import UUID
 
-from app.actions.closing import close_invite, close_request
 from app.actions.members.roles import drop_role, put_role
+from app.actions.pending import close_invite, close_request
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.tables import User

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import partial
 from uuid import UUID
 
-from app.actions.closing import close_invite, close_offer, close_request, offered_grant
+from app.actions.pending import close_invite, close_offer, close_request, offered_grant
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.tables import Invite, User

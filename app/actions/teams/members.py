@@ -8,7 +8,7 @@ from app.actions.members.departures import is_guest
 from app.actions.members.seating import check_seat
 from app.actions.teams.holding import held_by
 from app.actions.teams.joining import put_in_team, take_out_of_team
-from app.actions.teams.managing import enter_team, load_its_projects
+from app.actions.teams.lifecycle import enter_team, load_its_projects
 from app.actions.transaction.batch import Batch, BatchOptions
 from app.actions.transaction.change import Change, outcome_at
 from app.actions.transaction.place import Place

@@ -18,7 +18,6 @@ from graphql import (
     validate,
 )
 
-from app.api.execution.aside import LONG_MUTATIONS
 from app.api.execution.cost import Cost
 from app.api.execution.limits import (
     by_response_key,
@@ -27,6 +26,7 @@ from app.api.execution.limits import (
     flattened,
     fragments_of,
 )
+from app.api.execution.long_mutations import LONG_MUTATIONS
 from app.api.execution.plans import Plans
 from app.api.schema import schema
 from app.domain.errors import Refusal, invalid, too_large

@@ -1,7 +1,8 @@
 """A faster executor, on Strawberry's `execution_context_class`. ROSTER_FAST_EXECUTOR turns it off.
 
 It plans a selection once per document (`plans.py`), writes it out as a Python function
-(`compiling.py`), and runs that (`waves.py`). The same guards and resolvers decide every value.
+(`compiler.py`), and runs that (`breadth_first.py`). The same guards and resolvers decide each
+value.
 Anything unusual is left to the stock executor: the roots of mutations and subscriptions,
 interfaces, introspection, and an error that must climb past its own field, for which the selection
 is simply read again. A query that has run before skips graphql-core's set-up altogether.
@@ -17,11 +18,11 @@ from graphql.pyutils import Path
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext
 
 from app.api.context import Context
-from app.api.execution.compiling import compile_selection
+from app.api.execution.breadth_first import Run
+from app.api.execution.compiler import compile_selection
 from app.api.execution.inputs import as_they_are, list_variables, plain_variables, set_lists_aside
 from app.api.execution.plans import Complete, LeaveToStock, Plans, Step
 from app.api.execution.quick_mutations import QuickMutations
-from app.api.execution.waves import Run
 
 StockExecutor = StrawberryGraphQLCoreExecutionContext
 _quick_mutations = cache(QuickMutations)

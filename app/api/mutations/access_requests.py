@@ -8,7 +8,7 @@ import strawberry
 from app.actions import access_requests
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import (
+from app.api.descriptions import (
     clearable,
     described,
     expose_enum,

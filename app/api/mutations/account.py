@@ -2,10 +2,11 @@
 
 import strawberry
 
-from app.actions.accounts import deleting, profiles, sessions
+from app.actions import profiles
+from app.actions.accounts import deletion, sessions
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import clearable, given, input_type, object_type, optional
+from app.api.descriptions import clearable, given, input_type, object_type, optional
 from app.api.mutations.base import In, Input, Payload, mutation
 from app.api.mutations.console_links import ConsoleLinkMutations
 from app.api.mutations.payloads import DeletePayload, ViewerPayload
@@ -80,7 +81,7 @@ class AccountMutations(ConsoleLinkMutations, SignInMutations):
         """Delete your own account: leave every organization, and erase your details. The rules that
         protect owners apply, as when leaving.
         """
-        outcome = await info.context.write(deleting.delete_own)
+        outcome = await info.context.write(deletion.delete_own)
         if not outcome.errors:
             info.context.become(None)
         return DeletePayload(outcome=outcome)

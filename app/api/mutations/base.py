@@ -11,7 +11,7 @@ from strawberry.types.field import StrawberryField
 
 from app.actions.transaction.batch import BatchOptions
 from app.api.context import Info
-from app.api.describing import (
+from app.api.descriptions import (
     argument,
     described,
     expose_enum,

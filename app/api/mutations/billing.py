@@ -7,7 +7,7 @@ import strawberry
 from app.actions import billing_links, organizations
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import described, field, input_type, object_type, optional
+from app.api.descriptions import described, field, input_type, object_type, optional
 from app.api.mutations.base import In, Input, OrganizationInput, Payload, mutation
 from app.api.types.billing import BillingLink
 from app.api.types.common import load_as

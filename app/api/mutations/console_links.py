@@ -7,7 +7,7 @@ import strawberry
 from app.actions.accounts import console_links
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import described, field, input_type, object_type, optional
+from app.api.descriptions import described, field, input_type, object_type, optional
 from app.api.mutations.base import In, Input, Payload, mutation
 from app.api.mutations.sign_in import SessionPayload, SignedOutInput
 

@@ -2,10 +2,10 @@
 
 import strawberry
 
-from app.actions.custom_roles import defining
+from app.actions.custom_roles import definitions
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import clearable, described, field, given, input_type, object_type
+from app.api.descriptions import clearable, described, field, given, input_type, object_type
 from app.api.mutations.base import In, Input, OrganizationInput, Payload, mutation
 from app.api.mutations.payloads import DeletePayload
 from app.api.types.common import load_as
@@ -67,7 +67,7 @@ class CustomRoleMutations:
     ) -> CustomRolePayload | None:
         """Create a custom project role. You need the organization's highest role."""
         outcome = await info.context.write(
-            defining.create, input.place, input.name, input.base_role, input.added_permissions
+            definitions.create, input.place, input.name, input.base_role, input.added_permissions
         )
         return CustomRolePayload(outcome=outcome)
 
@@ -77,7 +77,7 @@ class CustomRoleMutations:
     ) -> CustomRolePayload | None:
         """Change a custom role for all who hold it. You need the organization's highest role."""
         name, added = given(input.name), given(input.added_permissions)
-        outcome = await info.context.write(defining.update, input.custom_role_id, name, added)
+        outcome = await info.context.write(definitions.update, input.custom_role_id, name, added)
         return CustomRolePayload(outcome=outcome)
 
     @mutation(guards.IsActor)
@@ -86,6 +86,6 @@ class CustomRoleMutations:
     ) -> DeletePayload | None:
         """Delete a custom role. You need the organization's highest role."""
         outcome = await info.context.write(
-            defining.delete, input.custom_role_id, force=bool(input.force)
+            definitions.delete, input.custom_role_id, force=bool(input.force)
         )
         return DeletePayload(outcome=outcome)

@@ -5,7 +5,7 @@ import strawberry
 from app.actions.directories import tokens
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import described, field, input_type, object_type
+from app.api.descriptions import described, field, input_type, object_type
 from app.api.mutations.base import In, Input, OrganizationInput, Payload, mutation
 from app.api.mutations.organizations import OrganizationPayload
 from app.api.types.common import load_as

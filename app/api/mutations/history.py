@@ -6,7 +6,7 @@ from strawberry.scalars import JSON
 from app.actions import host_events, inbox
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import described, field, input_type, object_type, optional
+from app.api.descriptions import described, field, input_type, object_type, optional
 from app.api.mutations.base import BatchInput, In, Input, Payload, ProjectInput, RowResult, mutation
 from app.api.mutations.payloads import ViewerPayload
 from app.api.types.common import public_id

@@ -2,10 +2,18 @@
 
 import strawberry
 
-from app.actions.accounts import deleting, setting
+from app.actions.accounts import accounts_set, deletion
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import clearable, described, field, given, input_type, object_type, optional
+from app.api.descriptions import (
+    clearable,
+    described,
+    field,
+    given,
+    input_type,
+    object_type,
+    optional,
+)
 from app.api.mutations.base import BatchInput, In, Input, Payload, RowResult, mutation
 from app.api.mutations.payloads import DeletePayload
 from app.api.types.account import Account
@@ -26,8 +34,8 @@ class AccountRow:
     job_title: str | None = clearable("Their job title.")
     suspended: bool | None = optional("Lock them out, or let them back in. Left out, it stays.")
 
-    def for_action(self) -> setting.AccountRow:
-        return setting.AccountRow(
+    def for_action(self) -> accounts_set.AccountRow:
+        return accounts_set.AccountRow(
             self.id,
             given(self.external_id),
             given(self.email),
@@ -80,7 +88,7 @@ class HostAccountMutations:
         """Create or change accounts. It signs nobody in, and sends no mail."""
         rows = [row.for_action() for row in input.rows]
         return AccountsPayload(
-            outcome=await info.context.write(setting.set_accounts, rows, input.options)
+            outcome=await info.context.write(accounts_set.set_accounts, rows, input.options)
         )
 
     @mutation(guards.HasManageScope)
@@ -91,5 +99,5 @@ class HostAccountMutations:
         again.
         """
         return DeletePayload(
-            outcome=await info.context.write(deleting.delete_for_host, input.user_id)
+            outcome=await info.context.write(deletion.delete_for_host, input.user_id)
         )

@@ -5,11 +5,11 @@ from dataclasses import replace
 from datetime import datetime
 
 from app.access.facts import Question
-from app.actions.invites import importing
+from app.actions.invites import file_import
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import described, expose_enum, field, input_type, object_type, optional
-from app.api.execution.aside import takes_long
+from app.api.descriptions import described, expose_enum, field, input_type, object_type, optional
+from app.api.execution.long_mutations import takes_long
 from app.api.mutations.base import (
     BatchInput,
     In,
@@ -200,12 +200,12 @@ async def _import(info: Info, place: PlaceId, given: _Importing) -> Outcome:
         answer.access.ladder,
         given.default_role,
         given.encoding,
-        with_names=importing.uses_names(place),
+        with_names=file_import.uses_names(place),
         choices=given.choices,
         custom_roles=await teams.custom_roles_for(info.context.reader, place, answer.access.model),
     )
     options = replace(given.options, max_rows=MAX_ROWS)
-    return await info.context.write(importing.import_members, place, lines, options)
+    return await info.context.write(file_import.import_members, place, lines, options)
 
 
 def _decoded(text: str) -> bytes:

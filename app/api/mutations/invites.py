@@ -2,10 +2,10 @@
 
 import strawberry
 
-from app.actions.invites import answering, resend_and_cancel
+from app.actions.invites import answers, resend_and_cancel
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import described, field, input_type, object_type, optional
+from app.api.descriptions import described, field, input_type, object_type, optional
 from app.api.mutations.base import BatchInput, In, Input, Payload, RowResult, mutation
 from app.api.mutations.payloads import ProjectPayload
 from app.api.types.common import load_as
@@ -115,7 +115,7 @@ class InviteMutations:
         self, info: Info, input: In[InviteAcceptInput]
     ) -> InviteAcceptPayload | None:
         """Accept an invite that was sent to your verified email address. It never lowers a role."""
-        outcome = await info.context.write(answering.accept, input.token, input.invite_id)
+        outcome = await info.context.write(answers.accept, input.token, input.invite_id)
         return InviteAcceptPayload(outcome=outcome)
 
     @mutation(guards.IsPerson)
@@ -123,5 +123,5 @@ class InviteMutations:
         self, info: Info, input: In[InviteDeclineInput]
     ) -> InvitePayload | None:
         """Decline an invite that was sent to your verified email address."""
-        outcome = await info.context.write(answering.decline, input.token, input.invite_id)
+        outcome = await info.context.write(answers.decline, input.token, input.invite_id)
         return InvitePayload(outcome=outcome)

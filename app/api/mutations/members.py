@@ -5,11 +5,19 @@ from datetime import datetime
 
 import strawberry
 
-from app.actions.invites import sending
-from app.actions.members import changing
+from app.actions.invites import send
+from app.actions.members import changes
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import clearable, described, field, given, input_type, object_type, optional
+from app.api.descriptions import (
+    clearable,
+    described,
+    field,
+    given,
+    input_type,
+    object_type,
+    optional,
+)
 from app.api.mutations.base import (
     BatchInput,
     In,
@@ -53,8 +61,8 @@ class _Inviting(BatchInput):
     rows: list[InviteRow] = described("Whom to bring in.")
 
     @property
-    def action_rows(self) -> list[sending.InviteRow]:
-        return [sending.InviteRow(**vars(row)) for row in self.rows]
+    def action_rows(self) -> list[send.InviteRow]:
+        return [send.InviteRow(**vars(row)) for row in self.rows]
 
 
 @input_type
@@ -64,8 +72,8 @@ class _SettingRoles(BatchInput):
     rows: list[RoleRow] = described("Whose roles to set.")
 
     @property
-    def action_rows(self) -> list[changing.RoleRow]:
-        return [changing.RoleRow(row.user_id, row.role, given(row.expires_at)) for row in self.rows]
+    def action_rows(self) -> list[changes.RoleRow]:
+        return [changes.RoleRow(row.user_id, row.role, given(row.expires_at)) for row in self.rows]
 
 
 @input_type
@@ -178,7 +186,7 @@ class MemberMutations:
     ) -> OrganizationMembersPayload | None:
         """Add people at once or invite them, as the role model says."""
         outcome = await info.context.write(
-            sending.invite_people, input.place, input.action_rows, input.options
+            send.invite_people, input.place, input.action_rows, input.options
         )
         return OrganizationMembersPayload(outcome=outcome)
 
@@ -188,7 +196,7 @@ class MemberMutations:
     ) -> OrganizationMembersPayload | None:
         """Set members' roles and when they end."""
         outcome = await info.context.write(
-            changing.set_roles, input.place, input.action_rows, input.options
+            changes.set_roles, input.place, input.action_rows, input.options
         )
         return OrganizationMembersPayload(outcome=outcome)
 
@@ -198,7 +206,7 @@ class MemberMutations:
     ) -> OrganizationMembersPayload | None:
         """Remove members and guests. For anyone but oneself, it also needs org.members.manage."""
         outcome = await info.context.write(
-            changing.remove,
+            changes.remove,
             input.place,
             input.user_ids,
             input.options,
@@ -212,7 +220,7 @@ class MemberMutations:
     ) -> ProjectMembersPayload | None:
         """Add people at once or invite them, as the role model says."""
         outcome = await info.context.write(
-            sending.invite_people, input.place, input.action_rows, input.options
+            send.invite_people, input.place, input.action_rows, input.options
         )
         return ProjectMembersPayload(outcome=outcome)
 
@@ -222,7 +230,7 @@ class MemberMutations:
     ) -> ProjectMembersPayload | None:
         """Set members' direct roles and when they end. Someone who only inherits gets one."""
         outcome = await info.context.write(
-            changing.set_roles, input.place, input.action_rows, input.options
+            changes.set_roles, input.place, input.action_rows, input.options
         )
         return ProjectMembersPayload(outcome=outcome)
 
@@ -232,6 +240,6 @@ class MemberMutations:
     ) -> ProjectMembersPayload | None:
         """Remove direct roles. For anyone but oneself, it also needs members.manage."""
         outcome = await info.context.write(
-            changing.remove, input.place, input.user_ids, input.options
+            changes.remove, input.place, input.user_ids, input.options
         )
         return ProjectMembersPayload(outcome=outcome)

@@ -4,10 +4,10 @@ from datetime import datetime
 
 import strawberry
 
-from app.actions.members import syncing
+from app.actions.members import memberships_set
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import clearable, described, field, given, input_type, object_type
+from app.api.descriptions import clearable, described, field, given, input_type, object_type
 from app.api.mutations.base import BatchInput, In, Payload, RowResult, mutation
 
 
@@ -64,12 +64,12 @@ class MembershipMutations:
     ) -> MembershipsPayload | None:
         """Give, change or remove direct roles at once and with no invite. A repeat is harmless."""
         rows = [
-            syncing.MembershipRow(
+            memberships_set.MembershipRow(
                 row.resource_id, row.user_id, given(row.role), given(row.expires_at)
             )
             for row in input.rows
         ]
         outcome = await info.context.write(
-            syncing.set_memberships, rows, input.options, notify=bool(input.notify)
+            memberships_set.set_memberships, rows, input.options, notify=bool(input.notify)
         )
         return MembershipsPayload(outcome=outcome)

@@ -5,7 +5,7 @@ import strawberry
 from app.actions import offers
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import described, field, input_type, object_type
+from app.api.descriptions import described, field, input_type, object_type
 from app.api.mutations.base import In, Input, ProjectInput, mutation
 from app.api.mutations.payloads import ProjectPayload
 from app.api.types.common import load_as

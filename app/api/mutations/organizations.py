@@ -3,10 +3,18 @@
 import strawberry
 
 from app.actions import organizations
-from app.actions.members import changing
+from app.actions.members import changes
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import clearable, described, field, given, input_type, object_type, optional
+from app.api.descriptions import (
+    clearable,
+    described,
+    field,
+    given,
+    input_type,
+    object_type,
+    optional,
+)
 from app.api.mutations.base import OWN_ID, In, Input, OrganizationInput, mutation
 from app.api.mutations.payloads import DeletePayload, LeavePayload, WithOrganization
 from app.api.types.common import public_id
@@ -100,4 +108,4 @@ class OrganizationMutations:
         """Leave an organization, as a member or as a guest, giving up every role, invite and
         request there.
         """
-        return LeavePayload(outcome=await info.context.write(changing.leave, input.place))
+        return LeavePayload(outcome=await info.context.write(changes.leave, input.place))

@@ -3,7 +3,7 @@
 import strawberry
 
 from app.api.context import Info
-from app.api.describing import field, object_type
+from app.api.descriptions import field, object_type
 from app.api.mutations.base import Payload
 from app.api.types.common import public_id
 from app.api.types.organization import Organization

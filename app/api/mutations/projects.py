@@ -3,11 +3,11 @@
 import strawberry
 
 from app.actions import projects
-from app.actions.members import changing
+from app.actions.members import changes
 from app.actions.projects import ProjectFields
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import clearable, described, given, input_type, object_type, optional
+from app.api.descriptions import clearable, described, given, input_type, object_type, optional
 from app.api.mutations.base import OWN_ID, In, OrganizationInput, ProjectInput, mutation
 from app.api.mutations.payloads import DeletePayload, LeavePayload, ProjectPayload
 from app.domain.changes import KEEP
@@ -101,12 +101,12 @@ class ProjectMutations:
     @mutation(guards.IsPerson, guards.MayViewProject)
     async def project_leave(self, info: Info, input: In[ProjectLeaveInput]) -> LeavePayload | None:
         """Give up your own direct role on a project."""
-        return LeavePayload(outcome=await info.context.write(changing.leave, input.place))
+        return LeavePayload(outcome=await info.context.write(changes.leave, input.place))
 
     @mutation(guards.MayTransferOwnership)
     async def project_ownership_transfer(
         self, info: Info, input: In[ProjectOwnershipTransferInput]
     ) -> ProjectPayload | None:
         """Hand a project to another member. The former owner gets the next role down."""
-        outcome = await info.context.write(changing.transfer_ownership, input.place, input.user_id)
+        outcome = await info.context.write(changes.transfer_ownership, input.place, input.user_id)
         return ProjectPayload(outcome=outcome)

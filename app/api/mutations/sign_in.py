@@ -6,7 +6,7 @@ from app.access.credentials.code_flow import trade_code
 from app.actions.accounts import provider_sign_in, sessions, sign_in_codes
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import described, field, input_type, object_type, optional
+from app.api.descriptions import described, field, input_type, object_type, optional
 from app.api.mutations.base import In, Payload, mutation
 from app.api.types.common import User
 

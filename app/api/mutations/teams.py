@@ -4,10 +4,18 @@ from datetime import datetime
 
 import strawberry
 
-from app.actions.teams import granting, managing, members
+from app.actions.teams import lifecycle, members, project_roles
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import clearable, described, field, given, input_type, object_type, optional
+from app.api.descriptions import (
+    clearable,
+    described,
+    field,
+    given,
+    input_type,
+    object_type,
+    optional,
+)
 from app.api.mutations.base import (
     OWN_ID,
     BatchInput,
@@ -142,7 +150,7 @@ class TeamMutations:
     async def team_create(self, info: Info, input: In[TeamCreateInput]) -> TeamPayload | None:
         """Create a team, with nobody in it."""
         outcome = await info.context.write(
-            managing.create, input.place, input.name, input.external_id
+            lifecycle.create, input.place, input.name, input.external_id
         )
         return TeamPayload(outcome=outcome)
 
@@ -151,13 +159,13 @@ class TeamMutations:
         """Rename a team, or set its `externalId`. You need org.members.manage."""
         name, external_id = given(input.name), given(input.external_id)
         return TeamPayload(
-            outcome=await info.context.write(managing.update, input.team_id, name, external_id)
+            outcome=await info.context.write(lifecycle.update, input.team_id, name, external_id)
         )
 
     @mutation(guards.IsActor)
     async def team_delete(self, info: Info, input: In[TeamDeleteInput]) -> DeletePayload | None:
         """Delete a team. Its members lose the roles that it gave. You need org.members.manage."""
-        return DeletePayload(outcome=await info.context.write(managing.delete, input.team_id))
+        return DeletePayload(outcome=await info.context.write(lifecycle.delete, input.team_id))
 
     @mutation(guards.IsActor)
     async def team_members_add(
@@ -186,9 +194,12 @@ class TeamMutations:
     ) -> ProjectTeamsPayload | None:
         """Give teams a role on a project, or change it. It also needs org.view."""
         rows = [
-            granting.TeamRoleRow(row.team_id, row.role, given(row.expires_at)) for row in input.rows
+            project_roles.TeamRoleRow(row.team_id, row.role, given(row.expires_at))
+            for row in input.rows
         ]
-        outcome = await info.context.write(granting.set_roles, input.place, rows, input.options)
+        outcome = await info.context.write(
+            project_roles.set_roles, input.place, rows, input.options
+        )
         return ProjectTeamsPayload(outcome=outcome)
 
     @mutation(guards.MayManageMembers)
@@ -197,6 +208,6 @@ class TeamMutations:
     ) -> ProjectTeamsPayload | None:
         """Take teams' roles on a project away. It also needs org.view."""
         outcome = await info.context.write(
-            granting.remove, input.place, input.team_ids, input.options
+            project_roles.remove, input.place, input.team_ids, input.options
         )
         return ProjectTeamsPayload(outcome=outcome)

@@ -7,7 +7,7 @@ import strawberry
 from app.actions import webhooks
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.describing import (
+from app.api.descriptions import (
     clearable,
     described,
     field,

@@ -6,7 +6,7 @@ from functools import cache
 import graphql as gql
 import strawberry
 
-from app.api.describing import field
+from app.api.descriptions import field
 from app.api.subgraph.entities import ENTITY_KINDS
 
 # The oldest version that has all that Roster uses, so that every composer of Federation 2 takes it.

@@ -8,7 +8,7 @@ from uuid import UUID
 import strawberry
 
 from app.api.context import Info
-from app.api.describing import described, field, input_type, object_type, optional
+from app.api.descriptions import described, field, input_type, object_type, optional
 from app.api.types.common import UserError
 from app.api.types.custom_roles import CustomRole, custom_role_of
 from app.api.types.teams import Team

@@ -7,7 +7,7 @@ from uuid import UUID
 import strawberry
 
 from app.api.context import Context, Info
-from app.api.describing import described, field, object_type
+from app.api.descriptions import described, field, object_type
 from app.api.types.common import load_as, public_id
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, Search, connect
 from app.api.types.filters import WithPermission

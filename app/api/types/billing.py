@@ -7,7 +7,7 @@ from uuid import UUID
 import strawberry
 
 from app.api.context import Info
-from app.api.describing import described, field, object_type
+from app.api.descriptions import described, field, object_type
 from app.api.permissions import HasPlansScope
 from app.api.types.common import Node, load_as, public_id
 from app.db.sql import Row

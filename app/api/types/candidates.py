@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 import strawberry
 
-from app.api.describing import argument, described, object_type
+from app.api.descriptions import argument, described, object_type
 from app.api.permissions import CanSeeAddress
 from app.api.types.common import User
 from app.db.sql import Row

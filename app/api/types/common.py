@@ -7,7 +7,7 @@ from uuid import UUID
 import strawberry
 
 from app.api.context import Context, Info, Read
-from app.api.describing import described, field, interface, object_type
+from app.api.descriptions import described, field, interface, object_type
 from app.api.permissions import CanSeeOwnIdOfUser
 from app.db.sql import Row
 from app.domain import outcomes

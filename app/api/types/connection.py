@@ -7,7 +7,7 @@ from uuid import UUID
 import strawberry
 
 from app.api.context import Info, Read
-from app.api.describing import argument, described, field, object_type
+from app.api.descriptions import argument, described, field, object_type
 from app.db.sql import Row
 from app.domain.cursors import Position, format_cursor, parse_cursor
 from app.domain.errors import invalid, too_large

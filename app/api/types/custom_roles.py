@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from app.api.describing import described, object_type
+from app.api.descriptions import described, object_type
 from app.api.types.common import Node, public_id
 from app.db.sql import Row
 from app.domain.ids import Kind

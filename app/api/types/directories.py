@@ -8,7 +8,7 @@ import strawberry
 from strawberry.scalars import JSON
 
 from app.api.context import Info
-from app.api.describing import described, field, object_type
+from app.api.descriptions import described, field, object_type
 from app.api.types.common import User, public_id
 from app.db.sql import Row
 from app.domain.ids import Kind

@@ -1,6 +1,6 @@
 """The domain's enums, as the schema describes them."""
 
-from app.api.describing import expose_enum
+from app.api.descriptions import expose_enum
 from app.domain.access import SourceKind
 from app.domain.errors import ErrorCode
 from app.domain.file_rules import FileOperation

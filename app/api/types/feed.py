@@ -6,7 +6,7 @@ from typing import Annotated, Self
 import strawberry
 from strawberry.scalars import JSON
 
-from app.api.describing import argument, described, field, object_type
+from app.api.descriptions import argument, described, field, object_type
 from app.api.types.common import public_id
 from app.api.types.connection import Edge, PageInfo, page_size
 from app.db.sql import Row

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Annotated
 
-from app.api.describing import argument
+from app.api.descriptions import argument
 from app.domain.statuses import AccessRequestStatus, InviteStatus, OfferStatus
 
 PersonSearch = Annotated[

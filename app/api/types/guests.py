@@ -7,7 +7,7 @@ import strawberry
 
 from app.access.facts import role_from
 from app.api.context import Info
-from app.api.describing import described, field, object_type
+from app.api.descriptions import described, field, object_type
 from app.api.permissions import CanSeeAddress
 from app.api.types.common import User
 from app.api.types.custom_roles import CustomRole, custom_role_of

@@ -7,10 +7,10 @@ from uuid import UUID
 import strawberry
 from strawberry.scalars import JSON
 
-from app.access.ties import name_is_not_enough
-from app.api.addresses import CanSeeActorsAddress, CanSeeSubjectsAddress, tie_of
+from app.access.relationships import name_is_not_enough
+from app.api.addresses import CanSeeActorsAddress, CanSeeSubjectsAddress, relationship_of
 from app.api.context import Info
-from app.api.describing import argument, described, field, object_type
+from app.api.descriptions import argument, described, field, object_type
 from app.api.permissions import CanSeeAddress
 from app.api.types.common import Node, User, public_id
 from app.db.sql import Row
@@ -86,12 +86,12 @@ class AuditEvent(Node):
     @field(CanSeeActorsAddress)
     async def actor_email(self, info: Info) -> str | None:
         """The email address that `actor` has now."""
-        return (await tie_of(info, self.row, "actor_id")).address
+        return (await relationship_of(info, self.row, "actor_id")).address
 
     @field(CanSeeSubjectsAddress)
     async def subject_user_email(self, info: Info) -> str | None:
         """The email address that `subject` has now."""
-        return (await tie_of(info, self.row, "subject_id")).address
+        return (await relationship_of(info, self.row, "subject_id")).address
 
     @classmethod
     def of(cls, reader: Reader, row: Row) -> Self:

@@ -8,7 +8,7 @@ import strawberry
 
 from app.access.facts import organization_access, project_access
 from app.api.context import Info
-from app.api.describing import field, object_type
+from app.api.descriptions import field, object_type
 from app.api.permissions import CanManageThere, CanSeeAddress
 from app.api.types.access import AccessSource, access_of
 from app.api.types.common import Node, User, public_id

@@ -10,7 +10,7 @@ from app.access.facts import organization_access
 from app.access.resolver import with_scopes
 from app.api import permissions as guards
 from app.api.context import Context, Info
-from app.api.describing import argument, described, field, object_type
+from app.api.descriptions import argument, described, field, object_type
 from app.api.types import history
 from app.api.types.access import Access, RoleModel, access_of, role_model_of
 from app.api.types.billing import BillingLink, Usage

@@ -11,10 +11,10 @@ from app.api.addresses import (
     CanSeeInvitedAddress,
     CanSeeRequestersAddress,
     CanSeeSendersAddress,
-    tie_of,
+    relationship_of,
 )
 from app.api.context import Info
-from app.api.describing import described, field, object_type
+from app.api.descriptions import described, field, object_type
 from app.api.permissions import CanInviteThere
 from app.api.types.common import Node, User, public_id
 from app.api.types.custom_roles import CustomRole, custom_role_of
@@ -77,7 +77,7 @@ class Invite(Node):
     @field(CanSeeSendersAddress)
     async def invited_by_email(self, info: Info) -> str | None:
         """The email address that `invitedBy` has now."""
-        return (await tie_of(info, self.row, "sender_id")).address
+        return (await relationship_of(info, self.row, "sender_id")).address
 
     @field()
     async def invitee(self, info: Info) -> User | None:
@@ -189,12 +189,12 @@ class AccessRequest(Node):
     @field(CanSeeRequestersAddress)
     async def requester_email(self, info: Info) -> str | None:
         """Their present email address. Unlike their name, it is verified."""
-        return (await tie_of(info, self.row, "user_id")).address
+        return (await relationship_of(info, self.row, "user_id")).address
 
     @field()
     async def requester_is_member(self, info: Info) -> bool:
         """Whether they are a member of the organization now. A guest is not."""
-        return (await tie_of(info, self.row, "user_id")).is_in_organization
+        return (await relationship_of(info, self.row, "user_id")).is_in_organization
 
     @classmethod
     def of(cls, reader: Reader, row: Row) -> Self:

@@ -11,7 +11,7 @@ import strawberry
 from app.access.facts import Question
 from app.api import permissions as guards
 from app.api.context import Context, Info
-from app.api.describing import argument, field, object_type
+from app.api.descriptions import argument, field, object_type
 from app.api.types import history
 from app.api.types.access import Access, CheckResult, FileChangeInput, PersonAccess, access_of
 from app.api.types.billing import Seats

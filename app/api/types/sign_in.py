@@ -2,7 +2,7 @@
 
 from app.access.credentials.code_flow import authorization_url
 from app.api.context import Info
-from app.api.describing import described, field, object_type
+from app.api.descriptions import described, field, object_type
 
 
 @object_type

@@ -10,7 +10,7 @@ import strawberry
 from app.access.facts import role_from
 from app.api import permissions as guards
 from app.api.context import Context, Info
-from app.api.describing import argument, described, field, object_type
+from app.api.descriptions import argument, described, field, object_type
 from app.api.types.candidates import Candidate, CandidateSearch
 from app.api.types.common import Node, User, load_as, public_id
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, connect

@@ -7,7 +7,7 @@ import strawberry
 
 from app.actions.organizations import check_may_create
 from app.api.context import Context, Info
-from app.api.describing import argument, field, object_type
+from app.api.descriptions import argument, field, object_type
 from app.api.types.common import User
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, Search, connect
 from app.api.types.filters import WithPermission

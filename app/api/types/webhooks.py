@@ -6,7 +6,7 @@ from uuid import UUID
 
 import strawberry
 
-from app.api.describing import described, expose_enum, field, object_type
+from app.api.descriptions import described, expose_enum, field, object_type
 from app.api.types.common import Node, public_id
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, connect
 from app.db.sql import Row

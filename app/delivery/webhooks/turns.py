@@ -15,7 +15,7 @@ from app.db.sql import Row, Sql
 from app.db.store import Store
 from app.db.tables import Webhook, WebhookAttempt, WebhookDelivery
 from app.delivery.webhooks import schedule
-from app.delivery.webhooks.sending import TIMEOUT_SECONDS, Attempt
+from app.delivery.webhooks.attempts import TIMEOUT_SECONDS, Attempt
 from app.domain.ids import Kind, new_id
 from app.domain.webhooks import WHY_DISABLED, WebhookDisabledReason
 

@@ -8,7 +8,7 @@ import logging
 
 from app.db.connection import Database
 from app.db.sql import Row
-from app.delivery.webhooks.sending import Attempt, Sender
+from app.delivery.webhooks.attempts import Attempt, Sender
 from app.delivery.webhooks.turns import Turn, end_turn, take_turns
 from app.domain.errors import Refusal
 

@@ -1,6 +1,6 @@
 """Role models as TOML files: their format, their mistakes, and loading them."""
 
-from app.domain.model_files.loading import (
+from app.domain.model_files.loader import (
     BUILT_IN_MODELS,
     load_all,
     load_folder,

@@ -11,8 +11,8 @@ from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
 from app.access.credentials.tokens import directory_of
-from app.actions.directories.writing import note_error
-from app.api.execution.running import as_refusal
+from app.actions.directories.requests import note_error
+from app.api.execution.operations import as_refusal
 from app.domain.callers import DirectoryCaller
 from app.domain.directories import SCIM_PATH
 from app.domain.errors import Refusal, unauthenticated
@@ -22,7 +22,7 @@ from app.web.responses import read_body
 from app.web.scim.replies import Failure
 
 if TYPE_CHECKING:
-    from app.web.scim.serving import Serve
+    from app.web.scim.handler import Serve
 
 
 def routes() -> list[Route]:
@@ -60,7 +60,7 @@ class _Endpoint:
         async with self._loading:
             if self._serve is None:
                 # In a thread, so that other requests are answered meanwhile.
-                module = await asyncio.to_thread(importlib.import_module, "app.web.scim.serving")
+                module = await asyncio.to_thread(importlib.import_module, "app.web.scim.handler")
                 self._serve = module.serve
             return self._serve
 

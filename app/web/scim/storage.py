@@ -17,7 +17,7 @@ from scim2_models import (
 from scim2_server.storage import AsyncScimStorage, SearchPage
 
 from app.actions.directories import groups, people
-from app.actions.directories.writing import enter_directory
+from app.actions.directories.requests import enter_directory
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.sql import Row, Sql

@@ -1,0 +1,51 @@
+"""Suspending an account, and restoring it. Its memberships stay as they are throughout."""
+
+from collections.abc import Iterable
+
+from app.actions.locks import lock, require_locked
+from app.actions.pending import close_invite, close_offer
+from app.actions.transaction.change import Change
+from app.db.tables import Invite, ProjectOffer, User
+from app.delivery import live
+from app.domain.events import Action
+from app.domain.statuses import InviteStatus, OfferStatus
+
+_SENT = "sender_id = ANY(:ids) AND status = 'PENDING'"
+_SENT_IN = f"""ARRAY(SELECT organization_id FROM invites WHERE {_SENT}
+    UNION SELECT organization_id FROM project_offers WHERE {_SENT})"""
+
+
+def set_suspended(change: Change, user: User, suspended: bool) -> bool:
+    """Says whether that changed anything. The user must have been loaded `to_change`.
+
+    A trigger on `users` ends their sessions when the row is written.
+    """
+    if suspended == (user.suspended_at is not None):
+        return False
+    user.suspended_at = change.now if suspended else None
+    user.is_placeholder = False
+    change.store.save(user)
+    change.record_account(Action.ACCOUNT_SUSPENDED if suspended else Action.ACCOUNT_RESTORED, user)
+    change.outbox.announce(user.id, live.CREDENTIAL)
+    return True
+
+
+async def close_what_the_suspended_sent(change: Change, users: Iterable[User]) -> None:
+    """They could no longer send it, and it must not come back when they are restored."""
+    ids = {user.id for user in users if user.suspended_at}
+    if not ids:
+        return
+    ledger, store = change.ledger, change.store
+    await store.flush()
+    involved = await change.sql.fetchval(f"SELECT {_SENT_IN}", ids=ids)
+    if missing := set(involved) - set(ledger.organizations):
+        await lock(change, ":ids::uuid[]", ids=missing)
+    invites = await store.load(Invite, _SENT, ids=ids)
+    offers = await store.load(ProjectOffer, _SENT, ids=ids)
+    sent: list[Invite | ProjectOffer] = [*invites, *offers]
+    require_locked(change, (each.organization_id for each in sent))
+    await ledger.load_projects(each.project_id for each in sent)
+    for invite in invites:
+        close_invite(change, ledger.add_invite(invite), InviteStatus.CANCELLED)
+    for offer in offers:
+        close_offer(change, ledger.add_offer(offer), OfferStatus.LAPSED)

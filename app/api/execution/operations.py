@@ -1,0 +1,157 @@
+"""Runs an operation and gives its reply. Every error leaves with a code, and a fault masked."""
+
+import logging
+from collections.abc import AsyncGenerator, Iterator
+from contextlib import aclosing
+from contextvars import ContextVar
+from inspect import isawaitable
+from time import perf_counter
+from typing import Any, Protocol
+
+from graphql import ExecutionResult, GraphQLError, OperationType, subscribe
+from graphql import execute as execute_document
+
+from app.api.context import Context
+from app.api.execution.documents import Documents, Operation, RequestError
+from app.api.execution.executor import StockExecutor, run_again
+from app.api.execution.long_mutations import run_in_thread
+from app.api.schema import schema
+from app.domain.callers import Caller
+from app.domain.errors import ErrorCode, Refusal
+from app.services import Services
+
+log = logging.getLogger(__name__)
+
+Reply = dict[str, Any]
+
+
+class Observer(Protocol):
+    def ran(self, operation: Operation, seconds: float) -> None: ...
+
+    def refused(self, code: ErrorCode) -> None: ...
+
+
+observer = ContextVar[Observer | None]("observer", default=None)  # set while metrics are on
+
+
+async def execute(
+    services: Services, caller: Caller, query: str, variables: dict[str, Any] | None = None
+) -> Reply:
+    """For callers inside the process."""
+    try:
+        operation = Documents(services.settings).prepare(query, None, variables or {})
+        return await run(Context(services, caller), operation, variables or {})
+    except RequestError as refused:
+        return error_reply(refused)
+
+
+async def run(context: Context, operation: Operation, variables: dict[str, Any]) -> Reply:
+    if operation.is_long and context.caller:
+
+        async def work(services: Services) -> Reply:
+            return await _run(
+                Context(services, context.caller, context.client), operation, variables
+            )
+
+        return await run_in_thread(context.services, work)
+    if context.services.replicas and operation.type is OperationType.QUERY:
+        context.allow_standbys()
+    return await _run(context, operation, variables)
+
+
+async def _run(context: Context, operation: Operation, variables: dict[str, Any]) -> Reply:
+    watching = observer.get()
+    started = perf_counter() if watching else 0
+    context.reader.field_names = operation.field_names
+    result = await run_again(operation.plans(variables), context, variables) or execute_document(
+        **_arguments(context, operation, variables)
+    )
+    reply = reply_of(result if isinstance(result, ExecutionResult) else await result)
+    context.forget()  # The executor is a cycle, and would hold the rows until the next collection.
+    if watching:
+        watching.ran(operation, perf_counter() - started)
+        if operation.type is OperationType.MUTATION:
+            for code in _payload_codes(reply["data"]):
+                watching.refused(code)
+    return reply
+
+
+def _payload_codes(value: object) -> Iterator[ErrorCode]:
+    """The codes in `userErrors` and in the errors of rows, as far as the client asked for them."""
+    if isinstance(value, list):
+        for each in value:
+            yield from _payload_codes(each)
+    elif isinstance(value, dict):
+        for name, each in value.items():
+            if name == "code" and isinstance(each, str) and each in ErrorCode.__members__:
+                yield ErrorCode(each)
+            else:
+                yield from _payload_codes(each)
+
+
+async def replies(
+    context: Context, operation: Operation, variables: dict[str, Any]
+) -> AsyncGenerator[Reply, None]:
+    """One for a query or a mutation, and one per event for a subscription."""
+    if operation.type is not OperationType.SUBSCRIPTION:
+        yield await run(context, operation, variables)
+        return
+    started = subscribe(**_arguments(context, operation, variables))
+    stream: Any = await started if isawaitable(started) else started
+    if isinstance(stream, ExecutionResult):
+        raise RequestError(*stream.errors or ())
+    async with aclosing(stream):
+        async for result in stream:
+            yield reply_of(result)
+
+
+def _arguments(context: Context, operation: Operation, variables: dict[str, Any]) -> dict[str, Any]:
+    is_fast = context.services.settings.fast_executor
+    return {
+        "schema": schema._schema,
+        "document": operation.document,
+        "context_value": context,
+        "variable_values": variables,
+        "operation_name": operation.name,
+        "executor_class": schema.execution_context_class if is_fast else StockExecutor,
+        "operation_extensions": {"plans": operation.plans(variables)},
+    }
+
+
+def reply_of(result: ExecutionResult) -> Reply:
+    if not result.errors:
+        return {"data": result.data}
+    if result.data is None and not any(error.path for error in result.errors):
+        raise RequestError(*result.errors)  # Nothing ran: the variables don't fit.
+    errors = sorted(result.errors, key=lambda error: error.path or [])  # not by who was quicker
+    return {"data": result.data, "errors": [format_error(error) for error in errors]}
+
+
+def error_reply(error: RequestError | Refusal) -> Reply:
+    """The reply when nothing ran, which has no `data`."""
+    if isinstance(error, RequestError):
+        return {"errors": [format_error(each) for each in error.errors]}
+    return error_reply(RequestError.of(error))
+
+
+def format_error(error: GraphQLError) -> Reply:
+    cause = error.original_error
+    is_in_request = error.path is None and not isinstance(cause, Refusal)
+    if cause is None or is_in_request or isinstance(cause, GraphQLError):
+        return _coded(error, ErrorCode.INVALID_INPUT)
+    refusal = as_refusal(cause)
+    return {**_coded(error, refusal.code), "message": refusal.message}
+
+
+def as_refusal(error: BaseException) -> Refusal:
+    """What a caller may know of an error. An unexpected one is logged and masked."""
+    if isinstance(error, Refusal):
+        return error
+    log.error("Unexpected error", exc_info=error)
+    return Refusal(ErrorCode.INTERNAL, "Something went wrong in Roster.")
+
+
+def _coded(error: GraphQLError, code: ErrorCode) -> Reply:
+    if watching := observer.get():
+        watching.refused(code)
+    return {**error.formatted, "extensions": {"code": code.value}}

@@ -1,8 +1,0 @@
-import pytest
-
-from tests.moving.product import Product
-
-
-@pytest.fixture
-async def product(start_roster, tmp_path):
-    return Product(await start_roster(), tmp_path / "files")
