@@ -2,6 +2,12 @@
 
 from app.domain.ids import Kind
 
+# Ends a subquery and changes no result. PostgreSQL then plans the subquery by itself: it doesn't
+# merge it into the query around it, or push that query's conditions into it. So the subquery uses
+# the index of its own condition, even where the statistics make a large organization look small,
+# and each of its columns is computed once, not wherever the column is used.
+FENCE = "OFFSET 0"
+
 TABLES_WITH_OWN_IDS = {
     Kind.USER: "users",
     Kind.ORGANIZATION: "organizations",
