@@ -14,7 +14,7 @@ from uuid import UUID
 import orjson
 
 from app.access.resolver import resolve_organization, resolve_project, suspended
-from app.db.fragments import id_named, is_suspended
+from app.db.fragments import FENCE, id_named, is_suspended
 from app.db.sql import Lookup, Row, Sql
 from app.domain.access import Access, Grant, TeamGrant
 from app.domain.ids import Kind, PlaceId
@@ -86,7 +86,7 @@ def join_memberships(user: str) -> str:
     """With a plain join, PostgreSQL may read the user's memberships of all organizations."""
     return f"""LEFT JOIN LATERAL (
         SELECT * FROM organization_memberships om
-        WHERE om.user_id = {user} AND om.organization_id = o.id AND {live("om")} OFFSET 0
+        WHERE om.user_id = {user} AND om.organization_id = o.id AND {live("om")} {FENCE}
     ) om ON TRUE {join_project_membership(user)}"""
 
 
@@ -162,7 +162,6 @@ class Answer(NamedTuple):
     access: Access
 
 
-# OFFSET 0 keeps each own id from being looked up anew wherever the id is used.
 _ASKED = f"""
     SELECT number, is_project,
         coalesce(CASE WHEN own_place IS NULL THEN NULL
@@ -173,7 +172,7 @@ _ASKED = f"""
     FROM unnest(:places::uuid[], :are_projects::bool[], :users::uuid[],
         :own_places::text[], :own_users::text[])
         WITH ORDINALITY given(place_id, is_project, user_id, own_place, own_user, number)
-    OFFSET 0"""
+    {FENCE}"""
 ANSWERS = f"""
     SELECT asked.number, asked.user_id, {is_suspended("asked.user_id")} AS is_suspended,
         o.id, o.role_model, p.visibility, {PROJECT_FACTS}

@@ -18,6 +18,7 @@ from app.access.facts import (
     roles_of_teams,
 )
 from app.access.resolver import resolve_project
+from app.db.fragments import FENCE
 from app.db.sql import Constants, Sql
 from app.domain.access import Access, Grant, TeamGrant
 from app.domain.role_model import RoleModel, RoleModels, Visibility
@@ -59,7 +60,7 @@ def projects_of_person(
     # Teams add no project for someone who inherits them all.
     team_counts = f"""NOT EXISTS (SELECT FROM organizations o {memberships}
         WHERE concat(o.role_model, '/', om.role, '/{Visibility.PRIVATE}') = ANY(:opened)
-            AND o.id = tm.organization_id OFFSET 0)"""
+            AND o.id = tm.organization_id {FENCE})"""
     if by_permission and columns:  # The second branch lacks a direct role without the permission.
         of_team, direct_too = with_direct, join_project_membership(user)
     if by_permission:
@@ -260,16 +261,16 @@ def guests_of(organization: str, where: str = "TRUE", tail: str = "") -> str:
 
     The table lacks those whose membership has expired and is not yet swept away. `where` sees `m`.
     """
-    # OFFSET 0 keeps it to the person's rows, away from the index of all the organization's.
+    # The fences keep it to the person's rows, away from the index of all the organization's.
     is_guest = f"""m.organization_id = {organization}.id
         AND {organization}.role_model = ANY(:guest_models) AND {where} AND EXISTS (
-            SELECT FROM (SELECT * FROM project_memberships WHERE user_id = m.user_id OFFSET 0) held
-            WHERE held.organization_id = {organization}.id AND {live("held")} OFFSET 0)"""
+            SELECT FROM (SELECT * FROM project_memberships WHERE user_id = m.user_id {FENCE}) held
+            WHERE held.organization_id = {organization}.id AND {live("held")} {FENCE})"""
     return f"""
         (SELECT m.user_id, m.sort_name FROM guests m WHERE {is_guest} {tail})
         UNION ALL SELECT m.user_id, m.sort_name FROM (
             SELECT organization_id, user_id, sort_name FROM organization_memberships
-            WHERE organization_id = {organization}.id AND expires_at <= now() OFFSET 0
+            WHERE organization_id = {organization}.id AND expires_at <= now() {FENCE}
         ) m WHERE {is_guest}"""
 
 

@@ -5,6 +5,7 @@ Each kind of outgoing thing has steps before the holding back, and steps after i
 
 from typing import NamedTuple
 
+from app.db.fragments import FENCE
 from app.delivery import floods
 from app.domain.statuses import DeliveryState
 
@@ -16,7 +17,7 @@ class Outgoing(NamedTuple):
 
 
 NOTICES = Outgoing(
-    """wanted AS (
+    f"""wanted AS (
         SELECT told.*, n.kind, actor_id, organization_id, project_id, details, n.created_at, route,
             is_hosts, channels.*
         FROM jsonb_to_recordset(:notices) n(kind text, actor_id uuid, organization_id uuid,
@@ -28,7 +29,7 @@ NOTICES = Outgoing(
                 coalesce(p.mail, TRUE) AND email_key IS NOT NULL AND suspended_at IS NULL AS mail
             FROM users u
             LEFT JOIN notification_preferences p ON p.user_id = told.user_id AND p.kind = n.kind
-            WHERE u.id = told.user_id AND u.deleted_at IS NULL OFFSET 0) channels
+            WHERE u.id = told.user_id AND u.deleted_at IS NULL {FENCE}) channels
         WHERE in_app OR mail
     )""",
     "SELECT id, route, user_id::text FROM wanted",

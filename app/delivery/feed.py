@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
+from app.db.fragments import FENCE
 from app.db.steps import Steps
 from app.delivery.webhooks.queue import queue_deliveries
 from app.domain.events import is_hosts_own
@@ -64,7 +65,7 @@ _PUBLISH = f"""
         SELECT {", ".join(_SHARED | _OWN)}, is_hosts, shared_data FROM (
             SELECT *, {_SHARED_DATA} AS shared_data
             FROM jsonb_to_recordset(:events) AS ({_columns(_SHARED)}, is_hosts boolean, own jsonb)
-            OFFSET 0
+            {FENCE}
         ) shared, jsonb_to_recordset(shared.own) AS ({_columns(_OWN)})
     ), audited AS (
         INSERT INTO audit_events ({_AUDITED})

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from app.access.facts import ORGANIZATION_FACTS, join_organization_membership, live
 from app.access.reach import project_parameters
-from app.db.fragments import is_pending
+from app.db.fragments import FENCE, is_pending
 from app.db.sql import Row
 from app.domain.permissions import OrganizationPermission
 from app.domain.tokens import hash_token
@@ -42,7 +42,7 @@ async def seats(reader: Reader, project_ids: list[UUID]) -> dict[UUID, Row]:
             JOIN team_memberships tm ON tm.team_id = tr.team_id
             {join_organization_membership("tm.user_id")}
             WHERE tr.project_id = p.id AND {live("tr")} AND om.role IS NOT NULL
-        ) AS ids OFFSET 0) seated WHERE p.id = ANY(:ids)""",
+        ) AS ids {FENCE}) seated WHERE p.id = ANY(:ids)""",
         project_ids,
         **project_parameters(reader.models),
     )

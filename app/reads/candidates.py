@@ -4,6 +4,7 @@ from functools import cache
 
 from app.access.facts import live
 from app.access.reach import guests_of, project_parameters
+from app.db.fragments import FENCE
 from app.domain.access import Access
 from app.reads.members import BY_NAME, SEES_ADDRESS, holders_of_roles, search_as, with_people
 from app.reads.pages import Listing
@@ -39,15 +40,15 @@ def _page(people: People, *, searching: bool) -> str:
 
 def _for_project(where: str, tail: str) -> str:
     where += f""" AND NOT EXISTS (SELECT FROM project_memberships pm
-        WHERE pm.user_id = m.user_id AND pm.project_id = parent.id AND {live("pm")} OFFSET 0)"""
+        WHERE pm.user_id = m.user_id AND pm.project_id = parent.id AND {live("pm")} {FENCE})"""
     return f"""{_members(where, tail)} UNION ALL SELECT m.user_id, m.sort_name, TRUE
         FROM organizations o, LATERAL ({guests_of("o", where, tail)}) m
         WHERE o.id = parent.organization_id"""
 
 
 def _for_team(where: str, tail: str) -> str:
-    where += """ AND NOT EXISTS (SELECT FROM team_memberships tm
-        WHERE tm.user_id = m.user_id AND tm.team_id = parent.id OFFSET 0)"""
+    where += f""" AND NOT EXISTS (SELECT FROM team_memberships tm
+        WHERE tm.user_id = m.user_id AND tm.team_id = parent.id {FENCE})"""
     return _members(where, tail)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from uuid import UUID
 
+from app.db.fragments import FENCE
 from app.db.sql import Row, Sql
 from app.domain.directories import Sought, lookup_key
 from app.domain.ids import Kind
@@ -48,9 +49,9 @@ async def managed_members(
 ) -> dict[tuple[UUID, UUID], bool]:
     """By organization and user."""
     rows = await reader.fetch(
-        """SELECT * FROM unnest(:organizations::uuid[], :users::uuid[]) asked (place, person)
+        f"""SELECT * FROM unnest(:organizations::uuid[], :users::uuid[]) asked (place, person)
         WHERE EXISTS (SELECT FROM directory_users
-            WHERE user_id = asked.person AND organization_id = asked.place OFFSET 0)""",
+            WHERE user_id = asked.person AND organization_id = asked.place {FENCE})""",
         organizations=[organization_id for organization_id, _ in keys],
         users=[user_id for _, user_id in keys],
     )
@@ -87,9 +88,8 @@ USERS = Collected(
         "username": f"SELECT id FROM directory_users WHERE user_name_key = :key AND {_HERE}",
         "displayname": f"SELECT id FROM directory_users WHERE display_name_key = :key AND {_HERE}",
         "externalid": f"SELECT id FROM directory_users WHERE scim_external_id = :exact AND {_HERE}",
-        # OFFSET keeps the planner from reading all of an organization that it takes to be small.
         "emails.value": f"""SELECT id FROM (SELECT id, organization_id FROM directory_users
-            WHERE email_keys @> ARRAY[:key::text] OFFSET 0) found WHERE {_HERE}""",
+            WHERE email_keys @> ARRAY[:key::text] {FENCE}) found WHERE {_HERE}""",
     },
 )
 GROUPS = Collected(
@@ -118,7 +118,7 @@ class Records:
             return []
         return await self._fetch(
             f"""SELECT found.* FROM unnest(:ids::uuid[]) asked (id)
-            CROSS JOIN LATERAL ({kind.select} WHERE r.id = asked.id OFFSET 0) found
+            CROSS JOIN LATERAL ({kind.select} WHERE r.id = asked.id {FENCE}) found
             WHERE {_HERE} ORDER BY found.id""",
             ids=ids,
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from app.db.fragments import FENCE
 from app.domain.addresses import fold_spelling, key_if_address
 from app.domain.text import name_term, storable
 
@@ -32,7 +33,7 @@ def person_matches(alias: str, may_see_address: str) -> str:
     """A hidden address matches nothing."""
     return f"""({name_matches(alias)} OR ({may_see_address}) AND EXISTS (
         SELECT FROM users found WHERE found.id = {alias}.user_id
-        AND (strpos(found.email_key, :address_term) > 0 OR found.email_key = :address) OFFSET 0))"""
+        AND (strpos(found.email_key, :address_term) > 0 OR found.email_key = :address) {FENCE}))"""
 
 
 def narrowed(people: People, organization_id: str, where: str, tail: str) -> str:
@@ -46,13 +47,13 @@ def narrowed(people: People, organization_id: str, where: str, tail: str) -> str
         "CASE WHEN :sees_listed_addresses OR :sees_typed_addresses THEN :address_term END"
     )
     return f"""SELECT matched.* FROM (
-            SELECT users_matching({organization_id}, :term, {address_term}) AS ids OFFSET 0
+            SELECT users_matching({organization_id}, :term, {address_term}) AS ids {FENCE}
         ) proposed CROSS JOIN LATERAL (
-            (SELECT * FROM ({people(where, tail)}) m WHERE proposed.ids IS NULL OFFSET 0)
+            (SELECT * FROM ({people(where, tail)}) m WHERE proposed.ids IS NULL {FENCE})
             UNION ALL SELECT m.* FROM (
                 SELECT DISTINCT unnest(proposed.ids || :user_id::uuid
                     || (SELECT id FROM users WHERE email_key = :address)) AS id
                 WHERE proposed.ids IS NOT NULL
             ) one CROSS JOIN LATERAL (
-                SELECT * FROM ({people(f"m.user_id = one.id AND {where}", "")}) m OFFSET 0) m
+                SELECT * FROM ({people(f"m.user_id = one.id AND {where}", "")}) m {FENCE}) m
         ) matched"""

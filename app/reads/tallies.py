@@ -4,12 +4,13 @@ The counters include a row that has expired until it is swept away, seconds late
 """
 
 from app.access.reach import guests_of, standing_on
+from app.db.fragments import FENCE
 
 _LARGE_TEAM = 200  # a team is counted only this far, to see which is the largest
 
 
 def has_expired_rows(organization_id: str) -> str:
-    expired = f"organization_id = {organization_id} AND expires_at <= now() OFFSET 0"
+    expired = f"organization_id = {organization_id} AND expires_at <= now() {FENCE}"
     return f"""(EXISTS (SELECT FROM organization_memberships WHERE {expired})
         OR EXISTS (SELECT FROM project_memberships WHERE {expired})
         OR EXISTS (SELECT FROM team_roles WHERE {expired}))"""
@@ -35,7 +36,7 @@ def in_organization(organization: str, roles: str | None = None) -> str:
     return f"""SELECT coalesce(sum(members), 0)::bigint FROM (
             SELECT organization_role, members FROM member_counts WHERE place_id = {organization}.id
             UNION ALL (SELECT role, -1 FROM organization_memberships
-                WHERE organization_id = {organization}.id AND expires_at <= now() OFFSET 0)
+                WHERE organization_id = {organization}.id AND expires_at <= now() {FENCE})
         ) counted(role, members) WHERE {f"role = ANY({roles}::text[])" if roles else "TRUE"}"""
 
 
@@ -76,7 +77,7 @@ def _by_direct_roles(project: str) -> str:
             SELECT c.direct_role FROM {counted} AND c.members > 0 AND c.organization_role <> ''
             AND EXISTS (SELECT FROM team_roles tr WHERE tr.project_id = {project}.id
                 AND {as_counted} <> {_wanted("c.organization_role", "c.direct_role", "tr.role")})
-        ) AS roles OFFSET 0) doubtful"""
+        ) AS roles {FENCE}) doubtful"""
 
 
 def _by_teams(project: str) -> str:
@@ -87,10 +88,10 @@ def _by_teams(project: str) -> str:
     as_usual = _wanted("m.role", "NULL", "usual.role")
     others = f"""SELECT DISTINCT tm.user_id, NULL AS direct_role
         FROM team_roles other CROSS JOIN LATERAL (
-            SELECT user_id FROM team_memberships WHERE team_id = other.team_id OFFSET 0) tm
+            SELECT user_id FROM team_memberships WHERE team_id = other.team_id {FENCE}) tm
         WHERE other.project_id = {project}.id AND other.role <> usual.role AND NOT EXISTS (
             SELECT FROM project_memberships
-            WHERE user_id = tm.user_id AND project_id = {project}.id OFFSET 0)"""
+            WHERE user_id = tm.user_id AND project_id = {project}.id {FENCE})"""
     return f"""SELECT (
             SELECT coalesce(sum(members * ({as_usual} - {_wanted("m.role")})), 0)
             FROM member_counts, substring(organization_role FROM '^team/(.*)') m(role)
@@ -109,7 +110,7 @@ def _one_by_one(project: str, people: str, counted_as: str) -> str:
     return f"""SELECT coalesce(sum(({standing} = ANY(:standings))::int - {counted_as}), 0) FROM (
         SELECT people.*, (SELECT role FROM organization_memberships
             WHERE user_id = people.user_id AND organization_id = {project}.organization_id)
-        FROM ({people}) people OFFSET 0) m"""
+        FROM ({people}) people {FENCE}) m"""
 
 
 def _wanted(organization_role: str, direct_role: str = "NULL", team_role: str = "NULL") -> str:

@@ -5,6 +5,7 @@ from uuid import UUID
 from app.access import facts
 from app.access.facts import custom_role_facts, join_organization_membership, live
 from app.access.reach import project_parameters, projects_of_person
+from app.db.fragments import FENCE
 from app.db.sql import Row
 from app.domain.access import Access
 from app.domain.ids import PlaceId
@@ -30,7 +31,7 @@ _CUSTOM_ROLES = f"""SELECT c.*, o.role_model, {facts.ORGANIZATION_FACTS}
     {join_organization_membership(":user_id")}"""
 _STILL_IN_ORGANIZATION = f"""EXISTS (SELECT FROM organization_memberships joined
     WHERE joined.user_id = m.user_id AND joined.organization_id = m.organization_id
-        AND {live("joined")} OFFSET 0)"""
+        AND {live("joined")} {FENCE})"""
 
 
 async def teams(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
