@@ -1,28 +1,15 @@
-"""Fills a database through the API, and records what it answers.
+"""Fills a database through the API, and records what it answers."""
 
-    python -m tests.operations.fixture
-
-writes a backup and those answers to fixtures/, under the present migration revision. Add a pair
-for each revision that is released, and never change one that was.
-"""
-
-import asyncio
-import json
-import tempfile
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from unittest.mock import patch
 
-import httpx
-
-from app.db.backup import back_up
-from app.db.embedded import embedded_postgres
-from app.db.migrate import migrate
 from tests.directories.scim import Scim
 from tests.sign_in.provider import running_provider
 from tests.support import lifecycle, teams, webhooks
 from tests.support.console_links import console_token
+from tests.support.mailbox import Mail
 from tests.support.role_tables import MODELS
 from tests.support.server import Roster, serve
 
@@ -83,12 +70,8 @@ async def filled(http, database_url, data_dir):
                 await roster.mailbox.settle()
     async with serve(http, database_url, data_dir=data_dir, worker=False) as roster:
         await roster.anonymous.mutate("signInStart", email="waiting@example.com")
-        await _postpone_expiries(roster.db)
-        exchanges = [
-            {"token": caller.token, "query": query, "variables": variables}
-            | {"data": await caller.on(roster).query(query, **variables)}
-            for caller, query, variables in questions
-        ]
+        await postpone_expiries(roster.db)
+        exchanges = await answers(roster, questions)
         await roster.services.activity.flush()
         yield Filled(roster, exchanges, "waiting@example.com")
 
@@ -150,13 +133,28 @@ async def _add_webhook(roster):
         await webhooks.state(roster, hook, lambda it: not it.enabled)
 
 
+async def answers(roster, questions):
+    return [
+        {"token": caller.token, "query": query, "variables": variables}
+        | {"data": await caller.on(roster).query(query, **variables)}
+        for caller, query, variables in questions
+    ]
+
+
 async def assert_answers(roster, exchanges):
     for each in exchanges:
         data = await roster.client(each["token"]).query(each["query"], **each["variables"])
         assert data == each["data"], each["query"]
 
 
-async def _postpone_expiries(db):
+async def recipients(roster):
+    """Of each mail that this server wrote, once the queue is empty."""
+    await roster.mailbox.settle()
+    files = (roster.settings.data_dir / "mail").glob("*.eml")
+    return sorted(Mail(file).message["To"].addresses[0].addr_spec for file in files)
+
+
+async def postpone_expiries(db):
     """Sessions, invites and links would expire, and the answers change, as the fixture ages."""
     tables = await db.fetch(
         """SELECT table_name FROM information_schema.columns
@@ -164,24 +162,5 @@ async def _postpone_expiries(db):
     )
     for (table,) in tables:
         later = "expires_at = expires_at + interval '100 years'"
-        await db.execute(f"UPDATE {table} SET {later} WHERE expires_at > now()")
-
-
-async def _write(url, data_dir):
-    await migrate(url)
-    async with (
-        httpx.AsyncClient(timeout=60, trust_env=False) as http,
-        filled(http, url, data_dir) as full,
-    ):
-        revision = await full.roster.db.fetchval("SELECT version_num FROM alembic_version")
-        await back_up(url, FIXTURES / f"{revision}.zip")
-        lines = (json.dumps(each, ensure_ascii=False) + "\n" for each in full.exchanges)
-        (FIXTURES / f"{revision}.jsonl").write_text("".join(lines), encoding="utf-8")
-
-
-if __name__ == "__main__":
-    with (
-        tempfile.TemporaryDirectory(prefix="roster-fixture-") as folder,
-        embedded_postgres(Path(folder)) as database_url,
-    ):
-        asyncio.run(_write(database_url, Path(folder)))
+        soon = "expires_at BETWEEN now() AND now() + interval '50 years'"
+        await db.execute(f"UPDATE {table} SET {later} WHERE {soon}")
