@@ -17,7 +17,15 @@ Connection: TypeAlias = "asyncpg.Connection[Row]"
 Item = TypeVar("Item")
 
 _PORTION = 2500
-_PARAMETER = re.compile(r"(?<![:\w]):([a-z_]+)")
+# A parameter, or a stretch in which a colon is only text. The colon of a slice follows its lower
+# bound with no space, as in `a[1:n]`. So `a[:n]` is an index, and `a[1: :n]` a slice up to `:n`.
+_PARAMETER_OR_TEXT = re.compile(
+    r"""(?<![:\w)\]]) : (?P<name>[^\W\d]\w*)
+    | '[^']*' | \b[Ee]'(?:[^'\\]|\\.|'')*' | "[^"]*"
+    | (?<![\w$]) (?P<tag>\$(?:[^\W\d]\w*)?\$) .*? (?P=tag)
+    | --[^\n]* | /\*.*?\*/""",
+    re.VERBOSE | re.DOTALL,
+)
 _PLAIN_NAME = re.compile(r"[\w/-]*")
 
 
@@ -114,19 +122,26 @@ def _as_text(value: object) -> str:
 
 @lru_cache(maxsize=1024)
 def _numbered(sql: str) -> tuple[str, tuple[str, ...]]:
-    names = tuple(dict.fromkeys(_PARAMETER.findall(sql)))
-    return _PARAMETER.sub(lambda found: f"${names.index(found[1]) + 1}", sql), names
+    return _with_placeholders(sql, {})
 
 
 @lru_cache(maxsize=1024)
 def _numbered_with(
     sql: str, constants: tuple[tuple[str, Constants], ...]
 ) -> tuple[str, tuple[str, ...]]:
-    arrays = {name: _array(texts) for name, texts in constants}
-    names = tuple(name for name in _numbered(sql)[1] if name not in arrays)
-    return _PARAMETER.sub(
-        lambda found: arrays.get(found[1]) or f"${names.index(found[1]) + 1}", sql
-    ), names
+    return _with_placeholders(sql, {name: _array(texts) for name, texts in constants})
+
+
+def _with_placeholders(sql: str, literals: Mapping[str, str]) -> tuple[str, tuple[str, ...]]:
+    """The statement with `$1`, `$2` and so on, and the names that they stand for."""
+    numbers: dict[str, int] = {}
+
+    def replacement(found: re.Match[str]) -> str:
+        if not (name := found["name"]):
+            return found[0]
+        return literals.get(name) or f"${numbers.setdefault(name, len(numbers) + 1)}"
+
+    return _PARAMETER_OR_TEXT.sub(replacement, sql), tuple(numbers)
 
 
 def _array(texts: Constants) -> str:
