@@ -22,7 +22,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.execution.documents import Operation
 from app.api.execution.limits import flattened, fragments_of
-from app.api.execution.operations import observer
+from app.api.execution.observer import observer
+from app.api.execution.plans import Fallback
 from app.db.connection import Database
 from app.db.replicas import Replicas
 from app.db.replicas import Route as ReadRoute
@@ -62,6 +63,12 @@ class Metrics:
         self._refusals = Counter(
             "roster_refusals", "Error codes in GraphQL replies.", ["code"], registry=registry
         )
+        self._fallbacks = Counter(
+            "roster_executor_fallbacks",
+            "Operations that the fast executor left to Strawberry's, wholly or in part.",
+            ["reason"],
+            registry=registry,
+        )
         self._pool = Gauge(
             "roster_pool_connections",
             "Database connections: busy, idle, and their limit.",
@@ -71,6 +78,8 @@ class Metrics:
         )
         for code in ErrorCode:  # A rate misses the first step of a counter that starts at 1.
             self._refusals.labels(code)
+        for reason in Fallback:
+            self._fallbacks.labels(reason)
         self._requests.labels("/graphql", 200)
 
     def ran(self, operation: Operation, seconds: float) -> None:
@@ -80,6 +89,9 @@ class Metrics:
 
     def refused(self, code: ErrorCode) -> None:
         self._refusals.labels(code).inc()
+
+    def fell_back(self, reason: Fallback) -> None:
+        self._fallbacks.labels(reason).inc()
 
     def route(self) -> Route:
         return Route("/metrics", refusing_in_json(self._scrape))

@@ -16,7 +16,7 @@ from strawberry.utils.await_maybe import await_maybe
 from app.api.context import Context
 from app.api.execution.compiler import compile_value
 from app.api.execution.loader import Loading, only_task
-from app.api.execution.plans import Complete, LeaveToStock, Step
+from app.api.execution.plans import Complete, LeaveToStock, Step, leave_to_stock
 
 Waiting = tuple[Step, dict[str, Any], Any]  # a field, the object that lacks it, and its value
 
@@ -50,11 +50,11 @@ class Run:
                     else:
                         step.complete = step.complete or compile_value(step)
                         holder[step.key] = step.complete(value, self)
-        except Exception:  # The stock executor will meet it too, and knows how to report it.
+        except Exception as error:  # The stock executor will meet it too, and can report it.
             for _, _, value in self.waiting:
                 if type(value) is CoroutineType:
                     value.close()
-            raise LeaveToStock from None
+            leave_to_stock(error)
         return reply
 
     def take_errors(self, reply: Any, path: Path | None) -> list[tuple[gql.GraphQLError, Path]]:
@@ -63,7 +63,7 @@ class Run:
 
     def failed(self, step: Step, error: Exception) -> _Failure:
         if isinstance(error, LeaveToStock) or gql.is_non_null_type(step.definition.type):
-            raise LeaveToStock  # The error must climb past its own field.
+            leave_to_stock(error)  # The error must climb past its own field.
         self._has_failures = True
         return _Failure(step, error)
 

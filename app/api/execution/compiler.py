@@ -26,7 +26,7 @@ from typing import Any
 
 import graphql as gql
 
-from app.api.execution.plans import Complete, LeaveToStock, Step
+from app.api.execution.plans import Complete, Fallback, LeaveToStock, Step
 
 _NEEDS_NO_SERIALIZING = {
     "String": "type({0}) is str",
@@ -63,7 +63,7 @@ class _Writer:
         try:
             code = compile("\n".join(lines), "<selection>", "exec")
         except SyntaxError:  # Python allows only so many blocks within each other.
-            raise LeaveToStock from None
+            raise LeaveToStock(Fallback.SELECTION) from None
         exec(code, self._globals)  # noqa: S102
         function: Complete = self._globals.pop("complete")
         return function

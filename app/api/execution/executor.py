@@ -21,7 +21,8 @@ from app.api.context import Context
 from app.api.execution.breadth_first import Run
 from app.api.execution.compiler import compile_selection
 from app.api.execution.inputs import as_they_are, list_variables, plain_variables, set_lists_aside
-from app.api.execution.plans import Complete, LeaveToStock, Plans, Step
+from app.api.execution.observer import count_fallback, log_fallback
+from app.api.execution.plans import Complete, Fallback, LeaveToStock, Plans, Step
 from app.api.execution.quick_mutations import QuickMutations
 
 StockExecutor = StrawberryGraphQLCoreExecutionContext
@@ -31,17 +32,17 @@ _quick_mutations = cache(QuickMutations)
 async def run_again(
     plans: Plans, context: Context, variables: dict[str, Any]
 ) -> gql.ExecutionResult | None:
-    """The result of a query that is planned already, or None if it must go the usual way."""
+    """The result of a query that is planned already, or None if it must go the usual way.
+
+    It raises `LeaveToStock` if it gives up.
+    """
     if plans.query is None or plans.variables is None:
         return None
     coerced = as_they_are(plans.variables, variables)
     if coerced is None:
         return None
     run = Run(context, VariableValues({}, coerced), is_alone=True)
-    try:
-        data = await run.reply(plans.query, None)
-    except LeaveToStock:
-        return None
+    data = await run.reply(plans.query, None)
     errors = run.take_errors(data, None)
     return gql.ExecutionResult(data, [error for error, _ in errors] if errors else None)
 
@@ -50,6 +51,7 @@ class PlannedExecutor(StockExecutor):
     """`operation_extensions` holds the document's plans."""
 
     _has_given_up = False
+    _counted: frozenset[Fallback] = frozenset()
 
     @classmethod
     def build(cls, *args: Any, **kwargs: Any) -> Any:
@@ -86,7 +88,9 @@ class PlannedExecutor(StockExecutor):
             run = Run(self.context_value, self.variable_values, is_alone=is_alone)
             try:
                 result = await run.reply(complete, source_value)
-            except LeaveToStock:
+            except LeaveToStock as left:
+                log_fallback(left)
+                self._count(left.reason)
                 self._has_given_up = True
                 again = stock()
                 return await again if self.is_awaitable(again) else again
@@ -94,21 +98,31 @@ class PlannedExecutor(StockExecutor):
                 self.collected_errors.add(error, at)
             return result
 
+        if parent_type is self.schema.subscription_type:
+            return stock()
         plans: Plans = self.operation_extensions["plans"]
         key = (parent_type, *(id(d.node) for each in grouped_field_set.values() for d in each))
         if key not in plans:
             try:
-                plans[key] = compile_selection(self._plan(parent_type, grouped_field_set))
-            except LeaveToStock:
-                plans[key] = None
-            if path is None and parent_type is self.schema.query_type:
-                plans.query = plans[key]
-        complete = plans[key]
-        return stock() if complete is None or self._has_given_up else planned(complete)
+                plans[key] = made = compile_selection(self._plan(parent_type, grouped_field_set))
+                if path is None and parent_type is self.schema.query_type:
+                    plans.query = made
+            except LeaveToStock as left:
+                log_fallback(left)
+                plans[key] = left.reason
+        plan = plans[key]
+        if type(plan) is Fallback:
+            self._count(plan)
+            return stock()
+        return stock() if self._has_given_up else planned(plan)
+
+    def _count(self, reason: Fallback) -> None:
+        """Once for an operation, however many of its objects have that reason."""
+        if reason not in self._counted:
+            self._counted |= {reason}
+            count_fallback(reason)
 
     def _plan(self, parent: gql.GraphQLObjectType, fields: GroupedFieldSet) -> list[Step]:
-        if parent is self.schema.subscription_type:
-            raise LeaveToStock
         steps = []
         for key, details in fields.items():
             name = details[0].node.name.value
@@ -116,12 +130,17 @@ class PlannedExecutor(StockExecutor):
             assert definition, "the document is validated"
             named = gql.get_named_type(definition.type)
             is_ours = "strawberry-definition" in definition.extensions or name == "__typename"
-            if not is_ours or gql.is_abstract_type(named):
-                raise LeaveToStock
+            if not is_ours:
+                is_meta = name.startswith("__") or gql.is_introspection_type(parent)
+                raise LeaveToStock(
+                    Fallback.INTROSPECTION if is_meta else Fallback.UNSUPPORTED_FIELD
+                )
+            if gql.is_abstract_type(named):
+                raise LeaveToStock(Fallback.ABSTRACT_TYPE)
             children = []
             if isinstance(named, gql.GraphQLObjectType):
                 children = self._plan(named, self.collect_subfields(named, details)[0])
                 if not children:  # Every field of it is skipped.
-                    raise LeaveToStock
+                    raise LeaveToStock(Fallback.SELECTION)
             steps.append(Step(key, parent, definition, [each.node for each in details], children))
         return steps

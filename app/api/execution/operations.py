@@ -3,10 +3,9 @@
 import logging
 from collections.abc import AsyncGenerator, Iterator
 from contextlib import aclosing
-from contextvars import ContextVar
 from inspect import isawaitable
 from time import perf_counter
-from typing import Any, Protocol
+from typing import Any
 
 from graphql import ExecutionResult, GraphQLError, OperationType, subscribe
 from graphql import execute as execute_document
@@ -15,6 +14,8 @@ from app.api.context import Context
 from app.api.execution.documents import Documents, Operation, RequestError
 from app.api.execution.executor import StockExecutor, run_again
 from app.api.execution.long_mutations import run_in_thread
+from app.api.execution.observer import count_fallback, log_fallback, observer
+from app.api.execution.plans import LeaveToStock
 from app.api.schema import schema
 from app.domain.callers import Caller
 from app.domain.errors import ErrorCode, Refusal
@@ -23,15 +24,6 @@ from app.services import Services
 log = logging.getLogger(__name__)
 
 Reply = dict[str, Any]
-
-
-class Observer(Protocol):
-    def ran(self, operation: Operation, seconds: float) -> None: ...
-
-    def refused(self, code: ErrorCode) -> None: ...
-
-
-observer = ContextVar[Observer | None]("observer", default=None)  # set while metrics are on
 
 
 async def execute(
@@ -63,9 +55,14 @@ async def _run(context: Context, operation: Operation, variables: dict[str, Any]
     watching = observer.get()
     started = perf_counter() if watching else 0
     context.reader.field_names = operation.field_names
-    result = await run_again(operation.plans(variables), context, variables) or execute_document(
-        **_arguments(context, operation, variables)
-    )
+    may_plan = True
+    try:
+        again = await run_again(operation.plans(variables), context, variables)
+    except LeaveToStock as left:
+        log_fallback(left)
+        count_fallback(left.reason)
+        again, may_plan = None, False
+    result = again or execute_document(**_arguments(context, operation, variables, may_plan))
     reply = reply_of(result if isinstance(result, ExecutionResult) else await result)
     context.forget()  # The executor is a cycle, and would hold the rows until the next collection.
     if watching:
@@ -105,8 +102,10 @@ async def replies(
             yield reply_of(result)
 
 
-def _arguments(context: Context, operation: Operation, variables: dict[str, Any]) -> dict[str, Any]:
-    is_fast = context.services.settings.fast_executor
+def _arguments(
+    context: Context, operation: Operation, variables: dict[str, Any], may_plan: bool = True
+) -> dict[str, Any]:
+    is_fast = may_plan and context.services.settings.fast_executor
     return {
         "schema": schema._schema,
         "document": operation.document,

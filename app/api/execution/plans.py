@@ -1,8 +1,9 @@
 """All that a document settles about how it is run, worked out once for the fast executor."""
 
 from collections.abc import Awaitable, Callable, Mapping
+from enum import StrEnum, auto
 from inspect import iscoroutinefunction
-from typing import Any, get_args, get_origin
+from typing import Any, NoReturn, final, get_args, get_origin
 
 import graphql as gql
 from graphql.execution.values import VariableValues, get_argument_values
@@ -10,12 +11,36 @@ from strawberry.permission import PermissionExtension
 
 from app.api.execution.inputs import Fits, ListAt, converter, has_variables
 from app.api.own_ids import WithOwnIds
+from app.domain.errors import Refusal
 
 Complete = Callable[[Any, Any], Any]  # from a value and the run, to that value's part of the reply
 
 
+@final
+class Fallback(StrEnum):
+    """Why the stock executor took over. docs/monitoring.md explains each."""
+
+    INTROSPECTION = auto()
+    ABSTRACT_TYPE = auto()
+    SELECTION = auto()
+    ARGUMENTS = auto()
+    REFUSAL = auto()
+    UNSUPPORTED_FIELD = auto()
+    FAULT = auto()
+
+
 class LeaveToStock(Exception):
     """Something unusual, which Strawberry's own executor is to deal with."""
+
+    def __init__(self, reason: Fallback = Fallback.FAULT) -> None:
+        self.reason = reason
+
+
+def leave_to_stock(error: Exception) -> NoReturn:
+    if isinstance(error, LeaveToStock):
+        raise error
+    is_meant = isinstance(error, Refusal | gql.GraphQLError)
+    raise LeaveToStock(Fallback.REFUSAL if is_meant else Fallback.FAULT) from error
 
 
 class Step:
@@ -36,7 +61,7 @@ class Step:
         field: Any = definition.extensions.get("strawberry-definition")  # None for __typename
         extensions = field.extensions if field else ()
         if not all(isinstance(each, PermissionExtension | WithOwnIds) for each in extensions):
-            raise LeaveToStock
+            raise LeaveToStock(Fallback.UNSUPPORTED_FIELD)
         self.own_ids = next((each for each in extensions if isinstance(each, WithOwnIds)), None)
         self.guards = [guard() for guard in field.permission_classes] if field else []
         self.waits_to_resolve = bool(self.own_ids) or any(
@@ -94,7 +119,7 @@ class Arguments:
                 given[name] = values[variable]
         for name in self._required:
             if given.get(name) is None:
-                raise LeaveToStock
+                raise LeaveToStock(Fallback.ARGUMENTS)
         return self._convert(given)
 
 
@@ -104,11 +129,11 @@ def _coerced(
     try:
         return get_argument_values(definition, node, variables)
     except gql.GraphQLError:
-        raise LeaveToStock from None
+        raise LeaveToStock(Fallback.ARGUMENTS) from None
 
 
-class Plans(dict[tuple[object, ...], Complete | None]):
-    """What has been worked out for one document. None leaves a selection to the stock executor."""
+class Plans(dict[tuple[object, ...], Complete | Fallback]):
+    """What has been worked out for one document: each selection's plan, or why it has none."""
 
     variables: Mapping[str, Fits] | None = None
     lists: Mapping[ListAt, Fits] | None = None
