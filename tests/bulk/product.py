@@ -1,5 +1,10 @@
 """A small product's files, and a server to load them into."""
 
+import csv
+import io
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 from app.actions.bulk import dump, loader
 from tests.support.counts import MISCOUNTED, MISFLAGGED
 
@@ -51,3 +56,26 @@ class Product:
     async def roles(self):
         rows = [line.split(",") for line in (await self.dump())["memberships"].splitlines()[1:]]
         return {(user, org or project): role for user, org, project, role, *_ in rows}
+
+
+_REQUIRED = {
+    "users": "id email",
+    "organizations": "id name",
+    "projects": "id organization_id name",
+    "memberships": "user_id organization_id project_id role",
+    "team_members": "team_id user_id",
+    "team_roles": "team_id project_id role",
+}
+
+
+async def load_rows(roster, *, prune=False, **files):
+    """Loads files that are given as lists of dicts, and returns what the load reported."""
+    with TemporaryDirectory() as folder:
+        product = Product(roster, Path(folder) / "files")
+        for name, rows in ({name: [] for name in FILES} | files).items():
+            columns = [*_REQUIRED[name].split(), *(column for row in rows for column in row)]
+            writer = csv.DictWriter(text := io.StringIO(), dict.fromkeys(columns))
+            writer.writeheader()
+            writer.writerows(rows)
+            product.write(**{name: text.getvalue()})
+        return await product.load(prune=prune)

@@ -4,11 +4,12 @@ import secrets
 from datetime import UTC, datetime, timedelta
 
 from app.domain.ids import Kind
+from tests.bulk.product import load_rows
 from tests.oracle.callers import KEYS
 from tests.oracle.operations.backend import OMITTED
 from tests.oracle.operations.refusals import KEEP
 from tests.oracle.team_driver import TEAM_BATCHES, TeamVerbs
-from tests.oracle.things import NEVER, CustomRole, Key, Person, Place, Team
+from tests.oracle.things import NEVER, CustomRole, Key, Person, Place, Team, base
 from tests.support import client, lifecycle
 from tests.support.replies import Refused, only_row, unwrap_payload
 
@@ -215,6 +216,38 @@ class Driver(TeamVerbs):
 
     async def accept_offer(self, caller, offer):
         await lifecycle.answer(caller, "Accept", offer)
+
+    async def load(self, files):
+        """What the load reported."""
+
+        def id(thing):
+            return self.own_id(thing.own_id) or thing.id
+
+        def roles(rows, holder):
+            return [
+                {holder: id(who), f"{place.kind}_id": id(place), "role": base(grant.role)}
+                | {"custom_role": getattr(grant.role, "name", None)}
+                | {"expires_at": self.moment(grant.until)}
+                for (place, who), grant in rows.items()
+            ]
+
+        organization = files.organization
+        rows = {
+            "organizations": [{"id": id(organization), "name": organization.name}],
+            "projects": [
+                {"id": id(project), "organization_id": id(organization), "name": project.name}
+                for project in self.world.projects(organization)
+            ],
+            "memberships": roles(files.memberships, "user_id"),
+        }
+        if files.team_roles is not None:
+            rows["team_roles"] = roles(files.team_roles, "team_id")
+        if files.team_members is not None:
+            rows["team_members"] = [
+                {"team_id": id(team), "user_id": id(person), "maintainer": maintains}
+                for (team, person), maintains in files.team_members.items()
+            ]
+        return await load_rows(self.roster, prune=files.prune, **rows)
 
     async def wait(self, days):
         """Time passes by every end coming nearer. No job runs."""

@@ -5,10 +5,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 from random import Random
 
-from tests.oracle import backend_views, callers, effects, moves, rules, team_views, views
+from tests.oracle import (
+    backend_views,
+    callers,
+    effects,
+    load_files,
+    moves,
+    rules,
+    team_views,
+    views,
+)
 from tests.oracle.callers import EVERY, MANAGE, PLAIN, RELEASED, Manner
 from tests.oracle.driver import BATCHED, Driver
-from tests.oracle.operations import backend, teams
+from tests.oracle.operations import backend, loads, teams
 from tests.oracle.operations.refusals import gate, is_top
 from tests.oracle.things import NEVER, Key, Person
 from tests.oracle.world import World
@@ -62,7 +71,10 @@ class Game:
     async def step(self, random):
         name, first = moves.choose(self.world, random, self.operations)
         second = name in BATCHED and random.random() < 0.4 and self._second_row(random, name, first)
-        changed = await self.do(name, first, *([second] if second else []))
+        if name == "load":
+            changed = await self.load(**first)
+        else:
+            changed = await self.do(name, first, *([second] if second else []))
         if len(self.world.people) < PEOPLE:
             await self.driver.add_person(random.choice(moves.NAMES))
         # After a refusal all must be as it was, and two callers are enough to show that.
@@ -117,6 +129,19 @@ class Game:
             if reply and name != "set_membership":
                 self._check_addresses(reply, made, **arguments)
         return bool(replies)
+
+    async def load(self, files):
+        found = await self.driver.load(files)
+        self.history.append(f"day {self.world.today}: load {files} -> {found}")
+        mistakes, warnings = loads.mistakes(self.world, files), loads.warnings(self.world, files)
+        kinds = load_files.kinds(found)
+        self.tally["load", "MISTAKES" if kinds.mistakes else None] += 1
+        assert kinds.mistakes == mistakes, f"load gave {kinds.mistakes}; the rules say {mistakes}"
+        if mistakes:
+            return False
+        assert kinds.warnings == warnings, f"load gave {kinds.warnings}; the rules say {warnings}"
+        loads.apply(self.world, files)
+        return True
 
     async def compare(self, random, viewers=None):
         world = self.world

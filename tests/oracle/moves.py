@@ -6,7 +6,7 @@ verdict, and the verdict is chosen first: a rare refusal is then tried as often 
 
 from collections import defaultdict
 
-from tests.oracle import callers, rules
+from tests.oracle import callers, load_files, rules
 from tests.oracle.callers import EVERY, MANAGE, READ, RELEASED, Manner
 from tests.oracle.operations import backend
 from tests.oracle.operations.refusals import KEEP
@@ -48,6 +48,7 @@ WEIGHTS = {
     "set_account_id": 1,
     "set_suspended": 4,
     "merge": 2,
+    "load": 2,
 }
 TEAM_WEIGHTS = {
     "create_team": 2,
@@ -85,6 +86,8 @@ def choose(world, random, names):
     """The name of an operation, and its arguments."""
     while True:
         (name,) = random.choices(names, [WEIGHTS[each] for each in names])
+        if name == "load":
+            return name, {"files": load_files.choose(world, random)}
         if _makes_sense(world, name) and (arguments := arguments_for(world, random, name)):
             return name, arguments
 

@@ -9,6 +9,7 @@ from collections import Counter
 from tests.oracle import backend_views, rules, team_views, views
 from tests.oracle.callers import MANAGE, PLAIN
 from tests.oracle.machine import Game
+from tests.oracle.operations import loads
 from tests.oracle.operations.refusals import KEEP
 from tests.oracle.role_models import MODELS
 from tests.oracle.things import NEVER
@@ -57,6 +58,17 @@ class Stage(Game):
         name = f"Role {len(self.world.custom_roles)}"
         await self.host("create_role", place=self.home, name=name, base=base, adds=frozenset(adds))
         return self.world.custom_roles[-1]
+
+    async def load_with(self, *findings, prune=False, **changes):
+        """Loads all that the organization holds, with these changes. None leaves a row out."""
+        files = loads.Files.of(self.world, self.home, prune)
+        for name, rows in changes.items():
+            edited = getattr(files, name) | rows
+            setattr(files, name, {key: row for key, row in edited.items() if row is not None})
+        expected = loads.mistakes(self.world, files) or loads.warnings(self.world, files)
+        assert expected == set(findings), f"the scene doesn't expect {expected}"
+        await self.load(files)
+        await self.look(self.ada)
 
     async def stranger(self):
         await self.driver.add_person("Eve")

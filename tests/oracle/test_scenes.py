@@ -1,8 +1,9 @@
-"""Corners of the rules for teams and custom roles that a short random game seldom reaches."""
+"""Corners of the rules that a short random game seldom reaches."""
 
 import pytest
 
 from tests.oracle.stage import under
+from tests.oracle.things import Grant
 
 
 @under("fieldwork")
@@ -174,6 +175,30 @@ async def whoever_rejoins_the_organization_is_in_no_team(s):
     await s.look(s.di, s.bo)
     for person in (s.bo, s.cy):
         await s.give(person, "member", place=s.home)
+
+
+@under("studio")
+async def a_load_adds_changes_and_prunes_roles_and_closes_what_rested_on_them(s):
+    eve, team = await s.stranger(), await s.team(s.cy, role="viewer")
+    await s.give(s.bo, "lead")
+    await s.move(s.cy, "ask", role="lead")
+    await s.give(s.cy, "viewer")
+    await s.host("set_plan", place=s.home, plan="starter")
+    await s.move(s.bo, "invite", person=eve, role="viewer")
+    await s.host("set_plan", place=s.home, plan="free")
+    await s.load_with("no owner", memberships={(s.home, s.ada): Grant("admin")})
+    await s.load_with("unlisted", memberships={(s.project, s.bo): None})
+    await s.load_with(
+        "seats",
+        "unlisted",
+        prune=True,
+        memberships={(s.project, s.bo): None, (s.project, s.ada): Grant("expert", until=5)},
+        team_members={(team, s.bo): True},
+        team_roles={(s.project, team): Grant("expert", until=3)},
+    )
+    assert [each.status for each in s.world.requests] == ["CLOSED"]
+    await s.load_with("unlisted", prune=True, team_roles={(s.project, team): None})
+    assert [each.status for each in s.world.invites] == ["CANCELLED"]
 
 
 @pytest.mark.parametrize(
