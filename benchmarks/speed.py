@@ -30,6 +30,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=7, choices=range(1, 21), metavar="N")
     parser.add_argument("--seconds", type=int, default=1, choices=range(1, 61), metavar="S")
     parser.add_argument("--only", default="", help="run the cases whose title matches this pattern")
+    parser.add_argument("--release", default=release.FIRST, choices=release.COMMITS)
     parser.add_argument("--base-only", action="store_true", help="leave out the tenfold data")
     parser.add_argument("--prepare", action="store_true", help="install and build, and then stop")
     parser.add_argument("--data", type=Path, default=Path(tempfile.gettempdir()) / "roster-bench")
@@ -37,13 +38,13 @@ def main() -> None:
 
     with ExitStack() as stack:
         url = stack.enter_context(embedded_postgres(options.data))
-        released = release.install(options.data)
-        release.build(released, url, models)
+        released = release.install(options.release, options.data)
+        release.build(options.release, released, url, models)
         for each in [BASE] if options.base_only else [BASE, TENFOLD]:
             asyncio.run(data.build(each, url, models))
         if options.prepare:
             return
-        servers = stack.enter_context(_contenders(url, released, models))
+        servers = stack.enter_context(_contenders(url, options.release, released, models))
         cases = list(_base_cases(servers, models, options.only))
         if not options.base_only:
             tenfold = stack.enter_context(serving(ROSTER, TENFOLD.url(url)))
@@ -62,11 +63,15 @@ def main() -> None:
 
 
 @contextmanager
-def _contenders(server_url: str, released: list[str], models: RoleModels) -> Iterator[Servers]:
+def _contenders(
+    server_url: str, commit: str, released: list[str], models: RoleModels
+) -> Iterator[Servers]:
     with ExitStack() as stack:
         urls = {
             name: stack.enter_context(
-                _copy(release.DATA if name == RELEASE else BASE, name, server_url, models)
+                _copy(
+                    release.data_of(commit) if name == RELEASE else BASE, name, server_url, models
+                )
             )
             for name in (ROSTER, RELEASE, RIVAL, FLOOR)
         }

@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from uuid import UUID
 
+from app.actions import roles
 from app.actions.locks import enter, lock_items
-from app.actions.members.changes import grant_for, in_a_notice
-from app.actions.members.roles import put_role
-from app.actions.members.seating import check_seat
+from app.actions.members.changes import grant_for
 from app.actions.pending import close_request
 from app.actions.transaction.batch import Batch, BatchOptions
-from app.actions.transaction.change import Change, outcome_at
+from app.actions.transaction.change import Change, in_a_notice, outcome_at
 from app.actions.transaction.place import Place
 from app.db.tables import AccessRequest
-from app.domain import granting
+from app.domain.allowed import check_request
 from app.domain.changes import KEEP, Keep
 from app.domain.errors import ErrorCode, Refusal, already_resolved, forbidden, not_found
 from app.domain.events import Action, Notice
@@ -23,6 +23,7 @@ from app.domain.outcomes import Outcome, RowOutcome
 from app.domain.permissions import ProjectPermission
 from app.domain.statuses import AccessRequestStatus
 from app.domain.text import optional_prose
+from app.domain.ways import Way
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ async def create(
     place = await enter(change, project_id)
     role = place.model.requested_role if role_key is None else place.parse_role(role_key)
     message = optional_prose(message, "message")
-    granting.check_request(change.actor_access(place), role)
+    check_request(change.actor_access(place), role)
     user = await change.load_actor()
     if await change.store.load(
         AccessRequest,
@@ -84,7 +85,7 @@ async def resolve(change: Change, rows: Sequence[DecisionRow], options: BatchOpt
 
     batch = Batch(change, options, "rows", rows, request_of)
     requests = await _lock(change, batch.targets)
-    await change.ledger.load_affairs(
+    await change.load.people(
         [change.ledger.place_of(request) for request in requests.values()],
         [request.user_id for request in requests.values()],
     )
@@ -96,8 +97,8 @@ async def resolve(change: Change, rows: Sequence[DecisionRow], options: BatchOpt
 async def _lock(change: Change, ids: list[UUID]) -> dict[UUID, AccessRequest]:
     ledger = change.ledger
     requests = await lock_items(change, AccessRequest, "id = ANY(:ids)", ids=ids)
-    await ledger.load_roles([ledger.place_of(request) for request in requests], [change.actor_id])
-    return {request.id: ledger.add_request(request) for request in requests}
+    await change.load.roles([ledger.place_of(request) for request in requests], [change.actor_id])
+    return {request.id: ledger.add(request) for request in requests}
 
 
 def _visible(
@@ -122,7 +123,7 @@ def _decide(change: Change, request: AccessRequest, place: Place, row: DecisionR
         raise forbidden(ProjectPermission.MANAGE_MEMBERS)
     _require_pending(request)
     user, target = (
-        change.ledger.users[request.user_id],
+        change.ledger.user(request.user_id),
         change.ledger.access(place, request.user_id),
     )
     if not row.approve:
@@ -131,11 +132,10 @@ def _decide(change: Change, request: AccessRequest, place: Place, row: DecisionR
     elif target.is_at_least(role):
         close_request(change, request, AccessRequestStatus.CLOSED)
     else:
-        grant = grant_for(change, target, role, row.expires_at)
-        granting.check_set_role(actor, target, grant, to_self=user.id == change.actor_id)
-        granting.check_may_hold_project_role(target)
-        check_seat(change, place, user)
-        close_request(change, request, AccessRequestStatus.APPROVED)
-        put_role(change, place, user, grant, Action.REQUEST_APPROVED)
+        grant = grant_for(change, target.direct, role, row.expires_at)
+        approve = partial(close_request, change, request, AccessRequestStatus.APPROVED)
+        roles.give_role(
+            change, Way.APPROVAL, place, user, grant, Action.REQUEST_APPROVED, once_judged=approve
+        )
         change.tell([user.id], Notice.REQUEST_APPROVED, place, **in_a_notice(grant))
     return RowOutcome(item_id=request.id)

@@ -47,7 +47,7 @@ async def revoke(change: Change, link_id: str) -> Outcome:
     parsed = Kind.BILLING_LINK.parse(link_id, "billingLinkId")
     for link in await lock_items(change, BillingLink, "id = :id", id=parsed):
         place = change.ledger.place(link.organization_id)
-        await change.ledger.load_roles([place], [change.actor_id])
+        await change.load.roles([place], [change.actor_id])
         if change.actor_access(place).allows(OrganizationPermission.MANAGE_BILLING):
             if link.revoked_at is None:
                 link.revoked_at = change.now

@@ -5,10 +5,9 @@ from functools import partial
 from uuid import UUID
 
 from app.actions.locks import lock
-from app.actions.members.changes import in_a_notice
 from app.actions.transaction import transact
-from app.actions.transaction.change import Change
-from app.db.tables import Membership, OrganizationMembership, ProjectMembership
+from app.actions.transaction.change import Change, in_a_notice
+from app.db.tables import OrganizationMembership, ProjectMembership
 from app.domain.events import Notice
 from app.domain.outcomes import Outcome
 from app.services import Services
@@ -56,19 +55,18 @@ async def clean_up(services: Services) -> None:
 
 async def _sweep_and_warn(organization_id: UUID, notice: timedelta, change: Change) -> Outcome:
     await lock(change, "ARRAY[:id::uuid]", id=organization_id)
-    where = f"organization_id = :id AND {_TO_WARN} FOR NO KEY UPDATE"
-    in_organization = await change.store.load(
-        OrganizationMembership, where, id=organization_id, notice=notice
-    )
-    on_projects = await change.store.load(
-        ProjectMembership, where, id=organization_id, notice=notice
-    )
-    await change.ledger.load_projects(row.project_id for row in on_projects)
-    rows: list[Membership] = [*in_organization, *on_projects]
-    for row in rows:
-        place = change.ledger.place(organization_id, getattr(row, "project_id", None))
-        grant = place.grant_in(row)
-        change.tell([row.user_id], Notice.EXPIRING, place, **in_a_notice(grant))
-        row.warned_of_expiry = True
-        change.store.save(row)
+    for table in (OrganizationMembership, ProjectMembership):
+        rows = await change.store.load(
+            table, f"organization_id = :id AND {_TO_WARN}", id=organization_id, notice=notice
+        )
+        await change.load.projects(getattr(row, "project_id", None) for row in rows)
+        for row in rows:
+            place = change.ledger.place(organization_id, getattr(row, "project_id", None))
+            change.tell([row.user_id], Notice.EXPIRING, place, **in_a_notice(place.grant_in(row)))
+        await change.sql.execute(
+            f"""UPDATE {table.__tablename__} SET warned_of_expiry = TRUE
+            WHERE organization_id = :id AND {_TO_WARN}""",
+            id=organization_id,
+            notice=notice,
+        )
     return Outcome()

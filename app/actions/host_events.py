@@ -69,13 +69,13 @@ async def notify(
 
 async def _lock_with(change: Change, project_id: PlaceId, user_ids: list[UUID]) -> Place:
     project = await lock_place(change, project_id)
-    await change.ledger.load_users(user_ids)
-    await change.ledger.load_roles([project], user_ids)
+    await change.load.users(user_ids)
+    await change.load.roles([project], user_ids)
     return project
 
 
 def _require_sight(change: Change, project: Place, user_id: UUID) -> None:
-    if user_id not in change.ledger.users or change.ledger.access(project, user_id).role is None:
+    if not change.ledger.find_user(user_id) or change.ledger.access(project, user_id).role is None:
         raise not_found("person who can see this project")
 
 

@@ -5,15 +5,15 @@ Organizations are locked at once and in the order of their ids, and before any u
 """
 
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from typing import TypeVar
 from uuid import UUID
 
 from app.actions import expiry
-from app.actions.transaction import Overtaken
+from app.actions.transaction import Overtaken, facts
 from app.actions.transaction.change import Change
+from app.actions.transaction.loader import Rows, loads_of_people, loads_of_roles
 from app.actions.transaction.place import Place
-from app.actions.transaction.within import Within
-from app.db.store import Load
 from app.db.tables import (
     AccessRequest,
     BillingLink,
@@ -21,24 +21,20 @@ from app.db.tables import (
     DirectoryToken,
     Invite,
     Organization,
-    Project,
     Team,
-    User,
 )
-from app.domain.errors import not_found
+from app.domain.errors import Refusal, not_found
 from app.domain.granting import check_access
 from app.domain.ids import PlaceId
+from app.domain.seats import seat_limit
 
 Item = TypeVar("Item", Invite, AccessRequest, BillingLink, Team, CustomRole, DirectoryToken)
 
 
-_THE_PROJECT = Load(Project, "id = ANY(:projects)")
-_PEOPLE = "id = ANY(:people) AND deleted_at IS NULL"
-_ACTOR = "ARRAY[:actor::uuid]"
-_THEIR_INVITE_KEYS = f"""ARRAY(
-    SELECT coalesce(email_key, replace(id::text, '-', '')) FROM users WHERE {_PEOPLE})"""
-# As `Ledger.load_users` would. A row's columns are worked out in order, so it comes second.
-_LOCKING_PEOPLE = f"(SELECT count(*) FROM (SELECT FROM users WHERE {_PEOPLE} FOR KEY SHARE) held)"
+_THE_PROJECT = [facts.PROJECTS, facts.TEAM_ROLES]
+# As `Loader.users` would. A row's columns are worked out in order, so it comes second.
+_LOCKING_PEOPLE = f"""(SELECT count(*) FROM (
+    SELECT FROM users WHERE {facts.IS_AMONG_PEOPLE} FOR KEY SHARE) held)"""
 
 
 async def enter(
@@ -47,39 +43,44 @@ async def enter(
     permission: str | None = None,
     *,
     concerning: Collection[UUID] = (),
+    leaving: bool = False,
 ) -> Place:
     """Lock a place that the actor sees, and in which they hold this permission.
 
-    The ledger then has the affairs there of the people whom the action is `concerning`.
+    It loads those whom the action is `concerning` as `Loader.people` does, in fewer statements.
     """
-    ledger, people = change.ledger, set(concerning)
+    people = set(concerning)
     locked = await _lock_rows(change, f"ARRAY[{_owner(place_id)}]", people, id=place_id.id)
     if not locked:
         raise not_found(place_id.noun)
-    organization = ledger.place(locked[0])
-    within = Within.of_one(place_id, organization)
-    loads = [_THE_PROJECT] if place_id.is_project else []
+    projects, whole = ([place_id.id], []) if place_id.is_project else ([], [place_id.id])
+    limit = seat_limit(change.models[locked[0].role_model], locked[0].plan)
+    values = {
+        "organizations": [locked[0].id],
+        "whole": whole,
+        "projects": projects,
+        "limited": projects if limit else [],
+        "users": people | {change.actor_id} - {None},
+        "people": people,
+        "addresses": [],
+    }
+    loads = loads_of_roles(values)
     if people:
-        affairs = within.affairs(":people", _THEIR_INVITE_KEYS, and_roles_of=_ACTOR)
-        loads += [Load(User, _PEOPLE), *affairs]
-    else:
-        loads += within.roles(_ACTOR)
-    await expiry.sweep(change, loads, actor=change.actor_id, people=people, **within._asdict())
-
+        loads = [facts.LOCKED_USERS, *loads_of_people(values, leaving=leaving)]
+    rows = await _read_first(change, [*(_THE_PROJECT if projects else ()), *loads], **values)
     place = _locked_place(change, place_id)
-    await ledger.teams.load_teams_of([place.organization], {change.actor_id, *people} - {None})
     check_access(change.actor_access(place), place_id.noun, permission)
     if people:
-        await ledger.load_seats_of_teams([place])
+        await change.load.complete([place], people, rows)
     return place
 
 
 async def lock_place(change: Change, place_id: PlaceId, *, also: UUID | None = None) -> Place:
     """Lock a place whatever the caller's access, and perhaps `also` another organization."""
     owners = f"ARRAY[{_owner(place_id)}, :also::uuid]"
-    if await _lock_rows(change, owners, id=place_id.id, also=also):
-        loads = [_THE_PROJECT] if place_id.is_project else []
-        await expiry.sweep(change, loads, projects=[place_id.id])
+    if not await _lock_rows(change, owners, id=place_id.id, also=also):
+        raise not_found(place_id.noun)
+    await _read_first(change, _THE_PROJECT if place_id.is_project else [], projects=[place_id.id])
     return _locked_place(change, place_id)
 
 
@@ -90,18 +91,16 @@ def _owner(place_id: PlaceId) -> str:
 
 def _locked_place(change: Change, place_id: PlaceId) -> Place:
     ledger = change.ledger
-    if place_id.id not in (ledger.projects if place_id.is_project else ledger.organizations):
+    if place_id.is_project and (project := ledger.find_project(place_id.id)):
+        require_locked(change, [project.organization_id])
+        return ledger.place(project.organization_id, project.id)
+    if place_id.is_project or place_id.id not in ledger.organizations:
         raise not_found(place_id.noun)
-    if not place_id.is_project:
-        return ledger.place(place_id.id)
-    project = ledger.projects[place_id.id]
-    require_locked(change, [project.organization_id])
-    return ledger.place(project.organization_id, project.id)
+    return ledger.place(place_id.id)
 
 
 async def lock_places(change: Change, place_ids: Collection[PlaceId]) -> dict[PlaceId, Place]:
     """Lock any number of places, whatever the caller's access. Gives those that exist."""
-    ledger = change.ledger
     project_ids = {each.id for each in place_ids if each.is_project}
     await lock(
         change,
@@ -109,15 +108,12 @@ async def lock_places(change: Change, place_ids: Collection[PlaceId]) -> dict[Pl
         ids={each.id for each in place_ids if not each.is_project},
         projects=project_ids,
     )
-    await ledger.load_projects(project_ids)
-    projects = [ledger.projects[each] for each in project_ids if each in ledger.projects]
-    require_locked(change, (project.organization_id for project in projects))
-    places = [
-        *(ledger.place(each) for each in ledger.organizations),
-        *(ledger.place(project.organization_id, project.id) for project in projects),
-    ]
-    found = {PlaceId.of(place.organization.id, place.project_id): place for place in places}
-    return {each: found[each] for each in place_ids if each in found}
+    await change.load.projects(project_ids)
+    found = {}
+    for place_id in place_ids:
+        with suppress(Refusal):
+            found[place_id] = _locked_place(change, place_id)
+    return found
 
 
 async def lock_items(change: Change, table: type[Item], where: str, **values: object) -> list[Item]:
@@ -126,27 +122,38 @@ async def lock_items(change: Change, table: type[Item], where: str, **values: ob
     await lock(change, owners, **values)
     items = await change.store.load(table, where, **values)
     require_locked(change, (item.organization_id for item in items))
-    await change.ledger.load_projects(getattr(item, "project_id", None) for item in items)
+    await change.load.projects(getattr(item, "project_id", None) for item in items)
     return items
 
 
 async def lock(change: Change, ids: str, /, **values: object) -> None:
     """Lock the organizations in this SQL array, and clear away what has expired in them."""
     if await _lock_rows(change, ids, **values):
+        await _read_first(change, [])
+
+
+async def _read_first(change: Change, loads: list[facts.Load], /, **values: object) -> Rows:
+    """Mostly nothing has expired, so the statement that finds out brings the first rows too."""
+    locked = {"locked": list(change.ledger.organizations)}
+    rows, [is_any_due] = await change.load.run_with(
+        [facts.CUSTOM_ROLES, *loads], [expiry.IS_ANY_DUE], values | locked
+    )
+    if is_any_due:
         await expiry.sweep(change)
+        return await change.load.run(loads, **values) if loads else rows
+    return rows
 
 
 async def _lock_rows(
     change: Change, ids: str, people: Collection[UUID] = (), /, **values: object
-) -> list[UUID]:
+) -> list[Organization]:
     """All else is read afterwards: a statement sees nothing that is committed while it waits."""
     where = f"id = ANY({ids}) ORDER BY id FOR NO KEY UPDATE"
     then = [_LOCKING_PEOPLE] if people else []
-    loaded = await change.store.load_together(
-        [Load(Organization, where)], *then, people=people, **values
+    [locked], _ = await change.store.load_together(
+        [(Organization, where)], *then, people=people, **values
     )
-    change.ledger.organizations.update((each.id, each) for each in loaded[Organization])
-    return [each.id for each in loaded[Organization]]
+    return [change.ledger.add(each) for each in locked]
 
 
 def require_locked(change: Change, organization_ids: Iterable[UUID]) -> None:

@@ -1,26 +1,21 @@
 """Moving a project to another organization: offer, accept, decline, withdraw."""
 
 from datetime import timedelta
-from functools import partial
-from uuid import UUID
 
 from app.access.facts import live
-from app.access.reach import audience, members_where
-from app.actions.custom_roles.holders import fall_to_base_on
 from app.actions.locks import lock, lock_place
-from app.actions.members.departures import depart, load_heirs
-from app.actions.pending import close_invite, close_offer, close_request
-from app.actions.teams.holding import take_teams_off
+from app.actions.pending import close_offer, sender_may_still_offer
+from app.actions.project_moves import move_project
 from app.actions.transaction.change import Change, outcome_at
 from app.actions.transaction.place import Place
-from app.db.tables import AccessRequest, Invite, ProjectMembership, ProjectOffer
+from app.db.tables import ProjectOffer
 from app.domain import granting
 from app.domain.errors import ErrorCode, Refusal, already_resolved, forbidden, invalid, not_found
 from app.domain.events import Action, Notice
 from app.domain.ids import Kind, PlaceId
 from app.domain.outcomes import Outcome, UserError
 from app.domain.permissions import OrganizationPermission, ProjectPermission
-from app.domain.statuses import AccessRequestStatus, InviteStatus, OfferStatus
+from app.domain.statuses import OfferStatus
 
 LIFETIME = timedelta(days=7)
 _MAY_ACCEPT = OrganizationPermission.CREATE_PROJECTS
@@ -30,7 +25,7 @@ _PENDING_ON_PROJECT = "organization_id = :organization AND project_id = :id AND 
 async def create(change: Change, project_id: PlaceId, target_id: PlaceId) -> Outcome:
     ledger = change.ledger
     project = await lock_place(change, project_id, also=target_id.id)
-    await ledger.load_roles([project], [change.actor_id])
+    await change.load.roles([project], [change.actor_id])
     granting.check_offer(granting.check_access(change.actor_access(project), project_id.noun))
     if target_id.id not in ledger.organizations:
         raise not_found(target_id.noun)
@@ -53,11 +48,11 @@ async def create(change: Change, project_id: PlaceId, target_id: PlaceId) -> Out
         created_at=change.now,
         expires_at=change.now + LIFETIME,
     )
-    ledger.add_offer(change.store.save(offer))
+    ledger.add(change.store.save(offer))
     change.record(Action.PROJECT_OFFERED, project, after={"organization": target.name})
-    await ledger.load_roles([target], [change.actor_id])
+    await change.load.roles([target], [change.actor_id])
     if change.actor_access(target).allows(_MAY_ACCEPT):
-        await _move(change, offer, project, target)
+        await move_project(change, offer, project, target)
     else:
         await _tell_those_who_may_accept(change, project, target)
     return outcome_at(project, item_id=offer.id)
@@ -69,13 +64,12 @@ async def accept(change: Change, offer_id: str) -> Outcome:
     if offer.status != OfferStatus.ACCEPTED:
         _require_pending(offer)
         project = change.ledger.place_of(offer)
-        sender = change.ledger.access(project, offer.sender_id)
-        await change.ledger.load_suspensions([offer.sender_id])
-        may_offer = granting.passes(partial(granting.check_offer, sender))
-        if not may_offer or change.ledger.is_suspended(offer.sender_id):
+        await change.load.suspensions([offer.sender_id])
+        is_suspended = offer.sender_id is not None and change.ledger.is_suspended(offer.sender_id)
+        if is_suspended or not sender_may_still_offer(change, offer):
             close_offer(change, offer, OfferStatus.LAPSED)
             return Outcome(errors=[UserError.of(already_resolved("offer", offer.status))])
-        await _move(change, offer, project, target)
+        await move_project(change, offer, project, target)
     return Outcome(project_id=offer.project_id, item_id=offer.id)
 
 
@@ -98,10 +92,10 @@ async def _lock(change: Change, offer_id: str) -> tuple[ProjectOffer, Place]:
     sides = "(SELECT ARRAY[organization_id, target_id] FROM project_offers WHERE id = :id)::uuid[]"
     await lock(change, sides, id=parsed)
     for loaded in await change.store.load(ProjectOffer, "id = :id", id=parsed):
-        offer = ledger.add_offer(loaded)
-        await ledger.load_projects([offer.project_id])
+        offer = ledger.add(loaded)
+        await change.load.projects([offer.project_id])
         target = ledger.place(offer.target_id)
-        await ledger.load_roles(
+        await change.load.roles(
             [ledger.place_of(offer), target], [change.actor_id, offer.sender_id]
         )
         may_accept = change.actor_access(target).allows(_MAY_ACCEPT)
@@ -115,7 +109,8 @@ def _is_sender(change: Change, offer: ProjectOffer) -> bool:
 
 
 def _is_on_source_side(change: Change, offer: ProjectOffer) -> bool:
-    if change.ledger.projects[offer.project_id].organization_id != offer.organization_id:
+    project = change.ledger.find_project(offer.project_id)
+    if not project or project.organization_id != offer.organization_id:
         return _is_sender(change, offer)
     return change.actor_access(change.ledger.place_of(offer)).allows(ProjectPermission.TRANSFER)
 
@@ -147,50 +142,3 @@ async def _tell_those_who_may_accept(change: Change, project: Place, target: Pla
     )
     people = [row["user_id"] for row in rows]
     change.tell(people, Notice.PROJECT_OFFERED, target, project=project.name)
-
-
-async def _move(change: Change, offer: ProjectOffer, source: Place, target: Place) -> None:
-    ledger, store, project = change.ledger, change.store, source.project
-    assert project
-    close_offer(change, offer, OfferStatus.ACCEPTED)
-    for invite in await store.load(Invite, _PENDING_ON_PROJECT, **_keys(source)):
-        close_invite(change, ledger.add_invite(invite), InviteStatus.CANCELLED)
-    for request in await store.load(AccessRequest, _PENDING_ON_PROJECT, **_keys(source)):
-        close_request(change, ledger.add_request(request), AccessRequestStatus.CLOSED)
-    members_before = await _members(change, source)
-
-    take_teams_off(change, source)
-    await fall_to_base_on(change, source)
-    await store.flush()
-
-    before, after = {"organization": source.organization.name}, {"organization": target.name}
-    change.record(Action.PROJECT_MOVED, source, before=before, after=after)
-    project.organization_id = target.id
-    store.save(project)
-    for row in ledger.members[project.id].values():
-        row.organization_id = target.id  # as the database's cascade does
-    change.record(
-        Action.PROJECT_MOVED, ledger.place(target.id, project.id), before=before, after=after
-    )
-    if not target.model.has_guests:
-        await _turn_away_strangers(change, target, project.id)
-    left_behind = members_before - await _members(change, source)
-    change.tell(left_behind, Notice.REMOVED, source, moved=source.model.organization_label)
-
-
-async def _members(change: Change, project: Place) -> set[UUID]:
-    await change.store.flush()
-    found = await members_where(change.sql, [project.id], audience(project.model, lambda _: True))
-    return set(found[project.id])
-
-
-async def _turn_away_strangers(change: Change, target: Place, project_id: UUID) -> None:
-    ledger = change.ledger
-    where = "organization_id = :organization AND project_id = :id"
-    rows = await change.store.load(ProjectMembership, where, organization=target.id, id=project_id)
-    user_ids = [row.user_id for row in rows]
-    await ledger.load_affairs([target], user_ids)
-    await load_heirs(change, [target], user_ids)
-    for user_id in user_ids:
-        if user_id not in ledger.members[target.id]:
-            depart(change, target, ledger.users[user_id], Action.MEMBER_REMOVED)

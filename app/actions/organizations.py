@@ -4,8 +4,8 @@ from uuid import UUID
 
 from app.access.facts import live
 from app.access.reach import guests_of, project_parameters
+from app.actions import roles
 from app.actions.locks import enter, lock_place
-from app.actions.members.roles import put_role
 from app.actions.place_fields import checked_own_id, named_owner, update_fields
 from app.actions.profiles import user_with_address
 from app.actions.transaction.change import Change, outcome_at
@@ -23,6 +23,7 @@ from app.domain.permissions import OrganizationPermission
 from app.domain.role_model import RoleModel
 from app.domain.seats import parse_plan
 from app.domain.text import required_line, sort_name
+from app.domain.ways import Way
 from app.settings import Settings
 
 
@@ -59,10 +60,11 @@ async def create(
         created_at=change.now,
         external_id=external_id,
     )
-    change.ledger.organizations[organization.id] = change.store.save(organization)
-    place = Place(model, organization)
+    place = change.ledger.place(change.ledger.add_new(change.store.save(organization)).id)
     change.record(Action.ORGANIZATION_CREATED, place, after={"name": name, "roleModel": model.key})
-    put_role(change, place, owner, Grant(place.ladder.top), Action.MEMBER_JOINED)
+    roles.give_role(
+        change, Way.CREATION, place, owner, Grant(place.ladder.top), Action.MEMBER_JOINED
+    )
     return outcome_at(place)
 
 

@@ -1,10 +1,15 @@
-"""Ending an invite, an access request or an offer, each with its audit entry."""
+"""Closing pending invites, access requests and offers, each with its audit entry."""
+
+from functools import partial
+from uuid import UUID
 
 from app.actions.transaction.change import Change, described
 from app.actions.transaction.place import Place
-from app.db.tables import AccessRequest, Invite, ProjectOffer
+from app.db.tables import AccessRequest, Invite, ProjectOffer, User
 from app.domain.access import Grant
+from app.domain.allowed import may_invite
 from app.domain.events import Action
+from app.domain.granting import check_offer, passes
 from app.domain.statuses import AccessRequestStatus, InviteStatus, OfferStatus
 
 # An acceptance or an approval is audited by the change of role that it makes.
@@ -47,7 +52,7 @@ def record_invite(
 
 
 def close_invite(change: Change, invite: Invite, status: InviteStatus) -> None:
-    change.ledger.unlist_invite(invite)
+    change.ledger.remove(invite)
     invite.status = status
     if status != InviteStatus.CANCELLED:  # It is the address's present holder who has answered.
         invite.former_holder_id = None
@@ -57,6 +62,7 @@ def close_invite(change: Change, invite: Invite, status: InviteStatus) -> None:
 
 
 def close_request(change: Change, request: AccessRequest, status: AccessRequestStatus) -> None:
+    change.ledger.remove(request)
     request.status = status
     change.store.save(request)
     if action := _REQUEST_ACTIONS.get(status):
@@ -65,7 +71,55 @@ def close_request(change: Change, request: AccessRequest, status: AccessRequestS
 
 
 def close_offer(change: Change, offer: ProjectOffer, status: OfferStatus) -> None:
+    change.ledger.remove(offer)
     offer.status = status
     change.store.save(offer)
     if action := _OFFER_ACTIONS.get(status):
         change.record(action, change.ledger.place_of(offer))
+
+
+def sender_may_still_invite(change: Change, invite: Invite, *, to_self: bool = False) -> bool:
+    if invite.sender_id is None:  # A key sent it, and replacing a key must not undo its work.
+        return True
+    place = change.ledger.place_of(invite)
+    sender = change.ledger.access(place, invite.sender_id)
+    return may_invite(sender, offered_grant(place, invite), to_self=to_self)
+
+
+def sender_may_still_offer(change: Change, offer: ProjectOffer) -> bool:
+    sender = change.ledger.access(change.ledger.place_of(offer), offer.sender_id)
+    return passes(partial(check_offer, sender))
+
+
+def close_after_direct_role(change: Change, place: Place, user: User) -> None:
+    """For when someone's own role here has been set or removed."""
+    if invite := change.ledger.invites_to.one(user.invite_key, place):
+        close_invite(change, invite, InviteStatus.CANCELLED)
+    close_obsolete(change, place, user.id)
+
+
+def close_obsolete(change: Change, place: Place, user_id: UUID, *, is_removal: bool = True) -> None:
+    """What someone sent must stay within their rights, and what they asked for above them.
+
+    A request also ends with a removal that leaves them no access.
+    """
+    ledger = change.ledger
+    for invite in ledger.invites_from.within(user_id, place):
+        if not sender_may_still_invite(change, invite):
+            close_invite(change, invite, InviteStatus.CANCELLED)
+    for offer in ledger.offers.within(user_id, place):
+        if not sender_may_still_offer(change, offer):
+            close_offer(change, offer, OfferStatus.LAPSED)
+    for request in ledger.requests.within(user_id, place):
+        project = ledger.place_of(request)
+        access = ledger.access(project, user_id)
+        if (is_removal and access.role is None) or access.is_at_least(project.role_in(request)):
+            close_request(change, request, AccessRequestStatus.CLOSED)
+
+
+def close_all_of_leaver(change: Change, organization: Place, user: User) -> None:
+    """The invites to someone who has gone from an organization, and their requests."""
+    for invite in change.ledger.invites_to.within(user.invite_key, organization):
+        close_invite(change, invite, InviteStatus.CANCELLED)
+    for request in change.ledger.requests.within(user.id, organization):
+        close_request(change, request, AccessRequestStatus.CLOSED)

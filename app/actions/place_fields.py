@@ -32,7 +32,7 @@ async def checked_own_id(
 
 async def named_owner(change: Change, user_id: str) -> User:
     """Whom a service key names in place of a creator."""
-    found = await change.ledger.load_users([Kind.USER.parse(user_id, "ownerId")])
+    found = await change.load.users([Kind.USER.parse(user_id, "ownerId")])
     if not found:
         raise not_found("user", "ownerId")
     return found[0]

@@ -28,11 +28,11 @@ def new_user(
         is_placeholder=is_placeholder,
     )
     change.record_account(Action.ACCOUNT_CREATED, user)
-    return change.ledger.add_user(change.store.save(user))
+    return change.ledger.add_new(change.store.save(user))
 
 
 async def user_with_address(change: Change, address: Address) -> User:
-    found = await change.ledger.load_users([], [address.key], to_change=True)
+    found = await change.load.users([], [address.key], to_change=True)
     return found[0] if found else new_user(change, address)
 
 
@@ -51,16 +51,12 @@ def parse_detail(text: str | Keep | None, field: str) -> str | Keep | None:
 def set_details(
     change: Change, user: User, name: str | Keep | None, job_title: str | Keep | None
 ) -> bool:
-    """Says whether that changed anything.
-
-    Call it before loading the user's memberships of organizations, which copy the sort name.
-    """
+    """Says whether that changed anything."""
     name, job_title = parse_detail(name, "name"), parse_detail(job_title, "jobTitle")
     fields = []
     if name is not KEEP and name != user.name:
         user.name, user.sort_name = name, sort_name(name)
-        for row in change.ledger.direct_roles[user.id].values():
-            row.sort_name = user.sort_name
+        change.ledger.copy_sort_name(user)
         fields.append("name")
     if job_title is not KEEP and job_title != user.job_title:
         user.job_title = job_title

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.access.reach import audience, members_where
+from app.actions import roles
 from app.actions.locks import enter
-from app.actions.members.roles import put_role
 from app.actions.place_fields import as_audited, checked_own_id, named_owner, update_fields
 from app.actions.transaction.change import Change, outcome_at
 from app.actions.transaction.place import Place
@@ -18,8 +18,12 @@ from app.domain.events import Action, Notice
 from app.domain.ids import Kind, PlaceId
 from app.domain.outcomes import Outcome
 from app.domain.permissions import OrganizationPermission, ProjectPermission
-from app.domain.role_model import RoleModel, Visibility
+from app.domain.role_model import Visibility, offered_visibility
 from app.domain.text import optional_prose, required_line, sort_name
+from app.domain.ways import Way
+
+# Any field that is not listed here needs project.edit.
+_OTHER_PERMISSIONS = {"visibility": ProjectPermission.SETTINGS}
 
 
 @dataclass(frozen=True)
@@ -45,17 +49,16 @@ class ProjectFields:
 
     def permissions(self) -> list[str]:
         """Those that an update of these fields needs."""
-        if self.visibility is KEEP:
-            return [ProjectPermission.EDIT]
-        edits = any(each is not KEEP for each in (self.name, self.description, self.external_id))
-        return [ProjectPermission.SETTINGS, *([ProjectPermission.EDIT] if edits else [])]
+        given = (name for name, value in vars(self).items() if value is not KEEP)
+        needed = {_OTHER_PERMISSIONS.get(name, ProjectPermission.EDIT) for name in given}
+        return sorted(needed, reverse=True) or [ProjectPermission.EDIT]
 
 
 async def create(
     change: Change, organization_id: PlaceId, given: ProjectFields, owner_id: str | None = None
 ) -> Outcome:
     organization = await enter(change, organization_id, OrganizationPermission.CREATE_PROJECTS)
-    model, fields = organization.model, await given.checked(change, organization)
+    fields = await given.checked(change, organization)
     creator = await _creator(change, organization, owner_id)
     project = Project(
         organization_id=organization.id,
@@ -63,8 +66,9 @@ async def create(
         created_at=change.now,
         **fields,
     )
-    change.ledger.projects[project.id] = change.store.save(project)
-    place = Place(model, organization.organization, project)
+    place = change.ledger.place(
+        organization.id, change.ledger.add_new(change.store.save(project)).id
+    )
     change.record(Action.PROJECT_CREATED, place, after=as_audited(fields))
     if creator:
         _give_creators_role(change, place, creator)
@@ -83,7 +87,7 @@ async def _creator(change: Change, organization: Place, owner_id: str | None) ->
             raise invalid("Under this role model, a service key must name the owner.", "ownerId")
         return None
     owner = await named_owner(change, owner_id)
-    await change.ledger.load_roles([organization], [owner.id])
+    await change.load.roles([organization], [owner.id])
     return owner
 
 
@@ -92,11 +96,10 @@ def _give_creators_role(change: Change, project: Place, creator: User) -> None:
     if role is None and held.role is project.ladder.top:
         return
     role = role or project.ladder.top  # for an owner whom a key names, and who inherits less
-    granting.check_may_hold_project_role(held)
     # A project's one owner must last. Any other role ends with the access that allowed it.
     membership = change.ledger.access(project.whole_organization, creator.id)
     ends = None if project.ladder.is_unique(role) else membership.lasts_until
-    put_role(change, project, creator, Grant(role, ends), Action.MEMBER_JOINED)
+    roles.give_role(change, Way.CREATION, project, creator, Grant(role, ends), Action.MEMBER_JOINED)
 
 
 async def update(change: Change, project_id: PlaceId, given: ProjectFields) -> Outcome:
@@ -116,12 +119,3 @@ async def delete(change: Change, project_id: PlaceId) -> Outcome:
     change.record(Action.PROJECT_DELETED, place, before={"name": place.name})
     change.store.delete(place.project)
     return outcome_at(place)
-
-
-def offered_visibility(model: RoleModel, visibility: Visibility | None) -> Visibility:
-    if visibility is None:
-        raise invalid("The visibility can't be null.", "visibility")
-    if visibility not in model.visibilities:
-        message = f"The visibilities on offer here are {', '.join(model.visibilities)}."
-        raise Refusal(ErrorCode.NOT_SUPPORTED, message, "visibility")
-    return visibility

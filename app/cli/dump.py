@@ -19,13 +19,13 @@ def dump(folder: Path) -> None:
     It writes the files that `roster load` reads, to FOLDER. They are a consistent snapshot, so your
     servers can keep running. For a full copy of the database, use `roster backup`.
     """
-    from app.actions.bulk import dump
+    from app.bulk.dump import dump as write_files
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # Unwinding removes unfinished files.
     progress = ProgressLines()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        counts = with_services(lambda services: dump.dump(services, folder, progress))
+        counts = with_services(lambda services: write_files(services, folder, progress))
     except OSError as error:
         raise SetupError(f"Cannot write to {folder}: {error.strerror}.") from error
     finally:

@@ -4,7 +4,7 @@ from abc import ABCMeta
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from pydantic.fields import FieldInfo
 from sqlalchemy import Table
@@ -16,15 +16,10 @@ from app.db.steps import Steps
 Model = TypeVar("Model", bound=SQLModel)
 
 
-class Load(NamedTuple):
-    model: type[SQLModel]
-    where: str
-
-
-class Loaded(defaultdict[type[SQLModel], list[Any]]):
-    """Rows by their model."""
-
-    columns: tuple[Any, ...]
+# Roles are written only once the admission has judged them.
+ROLE_TABLES = frozenset(
+    {"organization_memberships", "project_memberships", "team_memberships", "team_roles"}
+)
 
 
 class Store:
@@ -40,24 +35,21 @@ class Store:
         return [_made_from(model, row) for row in rows]
 
     async def load_together(
-        self, loads: Sequence[Load], /, *columns: str, **values: object
-    ) -> Loaded:
-        """In one round trip: the rows of all these loads, and the values of any other `columns`."""
+        self, loads: Sequence[tuple[type[SQLModel], str]], /, *columns: str, **values: object
+    ) -> tuple[list[list[Any]], Sequence[Any]]:
+        """In one round trip: the rows of each table and condition, and any other `columns`."""
         await self.flush()
         arrays = (f"ARRAY(SELECT t FROM {_table(m).name} t WHERE {where})" for m, where in loads)
         [found] = await self._sql.fetch(f"SELECT {', '.join((*arrays, *columns))}", **values)
-        loaded = Loaded(list)
-        for (model, _), rows in zip(loads, found, strict=False):
-            loaded[model] += [_made_from(model, row) for row in rows]
-        loaded.columns = found[len(loads) :]
-        return loaded
+        pairs = zip(loads, found, strict=False)
+        return [[_made_from(m, row) for row in rows] for (m, _), rows in pairs], found[len(loads) :]
 
-    def save(self, row: Model) -> Model:
-        self._saved[_table(type(row))][id(row)] = row
+    def save(self, row: Model, *, judged: bool = False) -> Model:
+        self._saved[_writable(type(row), judged)][id(row)] = row
         return row
 
-    def delete(self, row: SQLModel) -> None:
-        table = _table(type(row))
+    def delete(self, row: SQLModel, *, judged: bool = False) -> None:
+        table = _writable(type(row), judged)
         self._saved[table].pop(id(row), None)
         self._deleted[table].append(row)
 
@@ -83,7 +75,7 @@ class Store:
     async def append(self, model: type[SQLModel], rows: Sequence[Mapping[str, Any]]) -> None:
         """Insert rows that nothing will read back, without the cost of making objects."""
         if rows:
-            await self._sql.execute(_insert(_table(model)), rows=rows)
+            await self._sql.execute(_insert(_writable(model, False)), rows=rows)
 
 
 def made(model: type[Model], /, **values: object) -> Model:
@@ -129,6 +121,13 @@ def _untracked(model: type[SQLModel]) -> Any:
 @cache
 def _table(model: type[SQLModel]) -> Table:
     return SQLModel.metadata.tables[str(model.__tablename__)]
+
+
+@cache
+def _writable(model: type[SQLModel], judged: bool) -> Table:
+    if _table(model).name in ROLE_TABLES and not judged:
+        raise TypeError("Only app.actions.roles writes a role, after the admission has judged it.")
+    return _table(model)
 
 
 @cache

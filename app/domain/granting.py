@@ -1,15 +1,14 @@
-"""Who may give, change and take away which role.
+"""The granting rule: what a caller may give, change and take away, given their own role.
 
-The same rules serve organizations and projects, and both the actions and the `viewerCan…`
-fields. Each `check_…` raises the refusal that applies, in the order in which codes take priority.
+The same checks serve organizations and projects. Each raises the refusal that applies, in the order
+in which codes take priority. `admission.py` applies them, with the rules that hold for everyone.
 """
 
 from collections.abc import Callable
 from datetime import datetime
-from functools import lru_cache, partial
 
 from app.domain.access import Access, Grant, first_end, outlasts
-from app.domain.errors import ErrorCode, Refusal, forbidden, invalid, not_found
+from app.domain.errors import ErrorCode, Refusal, forbidden, not_found
 from app.domain.moments import in_words
 from app.domain.permissions import OrganizationPermission, ProjectPermission
 from app.domain.role_model import Role, RoleModel
@@ -26,28 +25,33 @@ def manage_permission(access: Access) -> str:
 
 
 def check_invite(actor: Access, grant: Grant, *, to_self: bool = False) -> None:
-    """May the actor offer this role? Holds for as long as an invite is pending."""
+    """May the actor offer this role?"""
     require(actor, invite_permission(actor))
     _check_ceiling(actor, grant, to_self=to_self)
 
 
+def check_newcomer(actor: Access, target: Access, grant: Grant, *, to_self: bool) -> None:
+    check_invite(actor, grant, to_self=to_self and target.direct is None)
+    if target.direct:
+        raise Refusal(ErrorCode.ALREADY_MEMBER, "This person is already a member.")
+
+
 def check_add(actor: Access, target: Access, grant: Grant, *, to_self: bool) -> None:
     """May the actor give a direct role, at once, to someone who has none?"""
-    check_invite(actor, grant, to_self=to_self)
+    check_newcomer(actor, target, grant, to_self=to_self)
     _check_effect(actor, target, grant, to_self=to_self)
-    if not _is_entry_role(actor, grant.role):
+    if not is_entry_role(actor, grant.role):
         message = f"People are added as {actor.ladder.lowest.name}. Change their role afterwards."
         raise Refusal(ErrorCode.NOT_SUPPORTED, message, "role")
 
 
-def _is_entry_role(actor: Access, role: Role) -> bool:
+def is_entry_role(actor: Access, role: Role) -> bool:
     joins_at_once = not actor.is_on_project and actor.model.adds_to_organization_at_once
     return role is actor.ladder.lowest or not joins_at_once
 
 
 def check_set_role(actor: Access, target: Access, grant: Grant, *, to_self: bool) -> None:
     require(actor, manage_permission(actor))
-    _protect_owner(target)
     if to_self or grant != target.direct:
         _check_ceiling(actor, grant, to_self=to_self)
     _check_effect(actor, target, grant, to_self=to_self)
@@ -56,7 +60,6 @@ def check_set_role(actor: Access, target: Access, grant: Grant, *, to_self: bool
 def check_remove(actor: Access, target: Access, *, to_self: bool) -> None:
     if not to_self:
         require(actor, manage_permission(actor))
-    _protect_owner(target)
     if to_self:
         if actor.is_on_project and not actor.model.may_remove_self:
             raise Refusal(ErrorCode.OWN_MEMBERSHIP, "You can't remove yourself: leave instead.")
@@ -68,25 +71,8 @@ def check_remove(actor: Access, target: Access, *, to_self: bool) -> None:
 
 
 def check_leave(own: Access) -> None:
-    _protect_owner(own)
     _require_direct_role(own)
     _check_fallback(own, own, to_self=True)
-
-
-def check_request(own: Access, role: Role) -> None:
-    refuse_unique_role(own, role)
-    if own.is_at_least(role):
-        raise invalid("You already have this role or a higher one.", "role")
-    check_may_hold_project_role(own)
-
-
-def check_may_hold_project_role(target: Access) -> None:
-    if target.organization_role is None and not target.model.has_guests:
-        model = target.model
-        message = (
-            f"Only members of the {model.organization_label} can join a {model.project_label}."
-        )
-        raise Refusal(ErrorCode.NOT_IN_ORGANIZATION, message)
 
 
 def check_has_guests(model: RoleModel, field: str) -> None:
@@ -132,20 +118,6 @@ def require(actor: Access, permission: str) -> None:
         raise forbidden(permission)
 
 
-def _protect_owner(target: Access) -> None:
-    if target.is_sole_owner:
-        label = target.model.project_label
-        message = f"The {label}'s only owner can't be changed or removed, and can't leave."
-        raise Refusal(ErrorCode.OWNER_PROTECTED, message)
-
-
-def refuse_unique_role(access: Access, role: Role) -> None:
-    if access.ladder.is_unique(role):
-        label = access.model.project_label
-        message = f"Each {label} has only one {role.name.lower()}, so this role can't be granted."
-        raise Refusal(ErrorCode.OWNER_PROTECTED, message, "role")
-
-
 def _require_direct_role(target: Access) -> None:
     if target.is_on_project and target.direct is None:
         label = target.model.project_label
@@ -162,7 +134,6 @@ def _check_not_above(actor: Access, target: Access) -> None:
 
 
 def _check_ceiling(actor: Access, grant: Grant, *, to_self: bool) -> None:
-    refuse_unique_role(actor, grant.role)
     if to_self:
         _check_own_grant(actor, grant)
     else:
@@ -201,13 +172,6 @@ def _check_own_grant(own: Access, grant: Grant) -> None:
 
 def _check_effect(actor: Access, target: Access, grant: Grant, *, to_self: bool) -> None:
     _check_not_above(actor, target)
-    if grant == target.direct:
-        return
-    inherits = target.organization_role.project_role if target.organization_role else None
-    is_below = target.is_on_project and inherits is not None and grant.role.rank < inherits.rank
-    if is_below and not target.model.direct_role_overrides:
-        message = f"They already inherit a higher role from the {target.model.organization_label}."
-        raise Refusal(ErrorCode.ROLE_BELOW_INHERITED, message, "role")
     # An earlier expiry is a removal with a delay.
     if target.direct and outlasts(target.direct.expires_at, grant.expires_at):
         _check_fallback(actor, target, to_self=to_self, moment=grant.expires_at)
@@ -232,46 +196,9 @@ def _check_fallback(
             raise Refusal(ErrorCode.OWN_MEMBERSHIP, message)
 
 
-def passes(check: Callable[[], None]) -> bool:
+def passes(check: Callable[[], object]) -> bool:
     try:
         check()
     except Refusal:
         return False
     return True
-
-
-@lru_cache(maxsize=1024)
-def grantable_roles(actor: Access) -> tuple[str, ...]:
-    """The roles that the actor may give to someone else, at least for as long as their own."""
-    return _roles_passing(actor, lambda role: check_invite(actor, Grant(role, actor.lasts_until)))
-
-
-def addable_roles(actor: Access) -> tuple[str, ...]:
-    return tuple(key for key in grantable_roles(actor) if _is_entry_role(actor, actor.ladder[key]))
-
-
-@lru_cache(maxsize=4096)
-def assignable_roles(actor: Access, target: Access, *, to_self: bool) -> tuple[str, ...]:
-    """The roles that the actor may set for this member, leaving their expiry as it is."""
-    kept = target.direct.expires_at if target.direct else None
-    return _roles_passing(
-        actor, lambda role: check_set_role(actor, target, Grant(role, kept), to_self=to_self)
-    )
-
-
-@lru_cache(maxsize=4096)
-def may_remove(actor: Access, target: Access, *, to_self: bool) -> bool:
-    return passes(lambda: check_remove(actor, target, to_self=to_self))
-
-
-def requestable_roles(own: Access) -> tuple[str, ...]:
-    return _roles_passing(own, lambda role: check_request(own, role))
-
-
-def _roles_passing(access: Access, check: Callable[[Role], None]) -> tuple[str, ...]:
-    return tuple(role.key for role in access.ladder if passes(partial(check, role)))
-
-
-def anchors_organization(membership: Access) -> bool:
-    """Whether this is one of the memberships of which an organization must always keep one."""
-    return membership.direct == Grant(membership.ladder.top)

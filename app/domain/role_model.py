@@ -7,7 +7,7 @@ from enum import StrEnum
 from functools import cached_property
 from uuid import UUID
 
-from app.domain.errors import ErrorCode, Refusal
+from app.domain.errors import ErrorCode, Refusal, invalid
 from app.domain.file_rules import FileRules
 from app.domain.permissions import ENFORCED
 
@@ -138,6 +138,15 @@ class RoleModel:
         kept = tuple(each for each in self.addable_permissions if each in added)
         permissions = tuple(dict.fromkeys((*base.permissions, *kept)))
         return CustomRole(base.key, name, base.rank, permissions, added=kept, custom_id=id)
+
+
+def offered_visibility(model: RoleModel, visibility: Visibility | None) -> Visibility:
+    if visibility is None:
+        raise invalid("The visibility can't be null.", "visibility")
+    if visibility not in model.visibilities:
+        message = f"The visibilities on offer here are {', '.join(model.visibilities)}."
+        raise Refusal(ErrorCode.NOT_SUPPORTED, message, "visibility")
+    return visibility
 
 
 class RoleModels:

@@ -1,8 +1,21 @@
 """How many people a plan lets onto one project."""
 
+from collections.abc import Set
+from typing import NamedTuple
+from uuid import UUID
+
 from app.domain.errors import ErrorCode, Refusal, invalid
 from app.domain.role_model import RoleModel
 from app.domain.text import required_line
+
+
+class Seats(NamedTuple):
+    """Who is on one project, and who is to come."""
+
+    plan: str
+    coming: Set[UUID | None]  # None is someone who has no account
+    seated: Set[UUID]
+    invited: Set[UUID]
 
 
 def parse_plan(model: RoleModel, name: str) -> str:
@@ -23,10 +36,14 @@ def seats_used(model: RoleModel, direct_members: int, pending_invites: int) -> i
     return direct_members - owner_is_free + pending_invites
 
 
-def check_free_seat(model: RoleModel, plan: str, direct_members: int, pending_invites: int) -> None:
-    limit = seat_limit(model, plan)
-    if limit is not None and seats_used(model, direct_members, pending_invites) >= limit:
-        raise Refusal(ErrorCode.MEMBER_LIMIT, _no_free_seat(model, limit, pending_invites))
+def check_seats(model: RoleModel, seats: Seats) -> None:
+    """Everyone takes one seat, however they come in. A pending invite's seat is its addressee's."""
+    limit, newcomers = seat_limit(model, seats.plan), seats.coming - seats.seated
+    if limit is None or not newcomers:
+        return
+    promised = 0 if newcomers <= seats.invited else len(seats.invited - seats.seated - newcomers)
+    if seats_used(model, len(seats.seated) + len(newcomers), promised) > limit:
+        raise Refusal(ErrorCode.MEMBER_LIMIT, _no_free_seat(model, limit, promised))
 
 
 def _no_free_seat(model: RoleModel, limit: int, pending_invites: int) -> str:

@@ -60,7 +60,6 @@ def check_grant(
 ) -> None:
     """`own_membership` is the actor's of the organization, if they are in the team themselves."""
     check_manage_grants(actor)
-    granting.refuse_unique_role(actor, grant.role)
     if grant != held:
         if own_membership and not actor.holds_for(_until(grant, own_membership.expires_at)):
             message = "You are in this team, and can't raise or extend your own access."

@@ -5,7 +5,8 @@ import io
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from app.actions.bulk import dump, loader
+from app.actions.bulk import loader
+from app.bulk import dump
 from tests.support.counts import MISCOUNTED, MISFLAGGED
 
 FILES = {
@@ -18,7 +19,7 @@ FILES = {
 1,,map,owner,,
 007,,map,viewer,,infinity
 2,lab,,admin,,
-2,lab,kit,viewer,,
+2,lab,kit,admin,,
 """,
 }
 

@@ -21,7 +21,7 @@ MEMBERSHIPS = """user_id,organization_id,project_id,role,custom_role
 1,,map,owner,
 007,,map,viewer,exporter
 2,lab,,admin,
-2,,kit,viewer,
+2,,kit,admin,
 """
 WITH_TEAMS = {
     "users": FILES["users"] + "3,di@example.com,Di\n",

@@ -100,7 +100,7 @@ async def test_an_accounts_event_has_no_organization_and_its_own_id_as_it_was(ro
     await follower.news()
 
     async def work(change):
-        (user,) = await change.ledger.load_users([Kind.USER.parse(person.id)], to_change=True)
+        (user,) = await change.load.users([Kind.USER.parse(person.id)], to_change=True)
         change.record_account(Action.ACCOUNT_UPDATED, user, fields=["externalId"])
         user.external_id = None
         change.store.save(user)

@@ -9,9 +9,10 @@ from app.access import facts, reach
 from app.access.credentials import tokens
 from app.actions import place_fields
 from app.actions.accounts import merged_roles
-from app.actions.members import changes, memberships_set, roles, seating
+from app.actions.members import changes, memberships_set
+from app.actions.roles import rows
 from app.actions.transaction.ledger import Ledger
-from app.domain import granting
+from app.domain import admission, granting
 from app.domain.callers import Scope
 from app.reads import own_ids, project_lists
 from tests.oracle import views
@@ -21,14 +22,15 @@ from tests.oracle.stage import under
 
 NOTICED = r"gave None; the rules say|reads it"
 _service = tokens._service
+_put_role = rows.put_role
 
 
 def nothing(*_, **__):
     pass
 
 
-def _always_typed(*arguments, address_typed=False):
-    roles.put_role(*arguments, address_typed=True)
+def _always_typed(*arguments, address_typed):
+    _put_role(*arguments, address_typed=True)
 
 
 def _widened(held, gained):
@@ -60,9 +62,9 @@ def _forgetting_expiry(change, held, role, expires_at):
 # The role model, the operations to play, and what to replace.
 BREAKS = {
     "no ceiling": ("collaborative", "invite", granting, "_check_ceiling", nothing),
-    "no last owner": ("workspaces", "leave", changes, "check_not_last_owner", nothing),
-    "no seats": ("engineering", "invite", seating, "check_free_seat", nothing),
-    "addresses show": ("collaborative", "set_role", changes, "put_role", _always_typed),
+    "no last owner": ("workspaces", "leave", admission, "_owner_who_goes", nothing),
+    "no seats": ("engineering", "invite", admission, "check_seats", nothing),
+    "addresses show": ("collaborative", "set_role", rows, "put_role", _always_typed),
     "a read key manages": (
         "workspaces",
         "rename_place",

@@ -1,6 +1,6 @@
 import pytest
 
-from app.domain import granting
+from app.domain import allowed
 from tests.oracle.role_models import FOLDER
 from tests.support.server import serve
 
@@ -18,5 +18,5 @@ async def roster(postgres, http, tmp_path_factory):
 def forget_conclusions():
     """What was concluded under a broken rule must not reach another test."""
     yield
-    for cached in (granting.grantable_roles, granting.assignable_roles, granting.may_remove):
+    for cached in (allowed.grantable_roles, allowed.assignable_roles, allowed.may_remove):
         cached.cache_clear()

@@ -7,9 +7,7 @@ import pytest
 
 from app.actions.custom_roles import definitions
 from app.actions.custom_roles.holders import holders_of
-from app.actions.teams import members as team_members
-from app.actions.teams import project_roles as team_grants
-from app.domain import granting, team_rules
+from app.domain import admission, granting, team_rules
 from app.domain.access import Access
 from app.reads import teams as team_reads
 from tests.oracle.breaks import NOTICED, nothing
@@ -81,8 +79,11 @@ async def seating_someone_through_a_team(s):
     await s.host("add_to_team", refused="MEMBER_LIMIT", team=team, person=s.ada)
 
 
+_check_grant = team_rules.check_grant
+
+
 def _as_an_outsider(actor, held, grant, own_membership):
-    team_rules.check_grant(actor, held, grant, None)
+    _check_grant(actor, held, grant, None)
 
 
 async def _unchecked(*_):
@@ -95,15 +96,15 @@ async def _without_invites(change, role_id):
 
 # For each scene, what to replace in the service.
 BREAKS = {
-    adding_oneself_to_a_team: (team_members, "check_add_to_team", nothing),
-    raising_ones_own_team: (team_grants, "check_grant", _as_an_outsider),
+    adding_oneself_to_a_team: (team_rules, "check_add_to_team", nothing),
+    raising_ones_own_team: (team_rules, "check_grant", _as_an_outsider),
     giving_a_team_more_than_a_person: (granting, "check_may_give", nothing),
     swapping_custom_roles: (Access, "has_added", lambda *_: True),
     editing_a_role_that_one_holds: (definitions, "_check_no_gain", _unchecked),
     reading_another_organizations_team: (team_reads, "_seen", lambda reader, rows: rows),
     deleting_a_role_that_an_invite_names: (definitions, "holders_of", _without_invites),
-    seating_a_whole_team: (team_grants, "check_seats", nothing),
-    seating_someone_through_a_team: (team_members, "check_seat", nothing),
+    seating_a_whole_team: (admission, "check_seats", nothing),
+    seating_someone_through_a_team: (admission, "check_seats", nothing),
 }
 
 

@@ -51,7 +51,7 @@ async def set_accounts(
     batch = Batch(change, options, "rows", rows, AccountRow.parse)
     await lock_for_new_addresses(change, batch.targets)
     matcher = await Matcher.load(change, batch.targets)
-    before = {user.id: _address_of(user) for user in change.ledger.users.values()}
+    before = {user.id: _address_of(user) for user in matcher.users}
     matched: dict[Wanted, User | None] = {}
     refusals: dict[Wanted, Refusal] = {}
     for wanted in batch.targets:
@@ -77,7 +77,7 @@ async def set_accounts(
 async def set_account(change: Change, wanted: Wanted) -> User:
     """The same for one account. Begin the action with `lock_for_new_addresses`."""
     matcher = await Matcher.load(change, [wanted])
-    before = {user.id: _address_of(user) for user in change.ledger.users.values()}
+    before = {user.id: _address_of(user) for user in matcher.users}
     user = await matcher.match(wanted)
     await _set_addresses(change, {wanted: user}, before)
     return _set_the_rest(change, wanted, user)[0]

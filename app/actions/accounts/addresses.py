@@ -60,17 +60,17 @@ async def change_addresses(change: Change, wanted: Sequence[NewAddress]) -> None
     if moving:
         await _move(change, moving)
     for user, _ in moving:
-        change.ledger.users_by_address.pop(user.email_key or "", None)
+        change.ledger.remove(user)
     for user, new in wanted:
         user.email, user.email_key = (new.text, new.key) if new else (None, None)
-        change.ledger.add_user(change.store.save(user))
+        change.ledger.add(change.store.save(user))
 
 
 async def pass_on_former_addresses(change: Change, goes: User, stays: User) -> None:
     """For a merge, once `goes` has no address: erasing `stays` then covers what both held."""
     await change.store.flush()
-    for invite in change.ledger.invites.values():
-        if invite.former_holder_id == goes.id:
+    for invite in change.ledger.items.values():
+        if isinstance(invite, Invite) and invite.former_holder_id == goes.id:
             invite.former_holder_id = stays.id
     await change.sql.execute(
         """WITH invites AS (
@@ -92,7 +92,8 @@ async def _move(change: Change, moving: Sequence[NewAddress]) -> None:
     holders = {user.email_key: user.id for user, _ in moving if user.email_key}
     new_addresses = {user.id: new for user, new in moving}
     new_keys = [new.key for new in new_addresses.values() if new]
-    invites = await _load_invites(change, list(new_addresses), list(holders), new_keys)
+    invite_keys = [invite_key(id_, new.key if new else None) for id_, new in new_addresses.items()]
+    invites = await _load_invites(change, list(new_addresses), list(holders), invite_keys)
     await _hide_from_those_who_typed(change, list(new_addresses))
     await change.sql.execute(
         _GIVE_UP,
@@ -113,18 +114,11 @@ async def _load_invites(
 ) -> list[Invite]:
     """Those of the people and of their old addresses, and any that could be in their way."""
     ledger = change.ledger
-    invites = await change.store.load(
-        Invite,
-        f"""{_INVITES} OR email_key = ANY(:new_keys) AND status = 'PENDING'
-            AND organization_id = ANY(:locked)""",
-        users=user_ids,
-        keys=old_keys,
-        new_keys=new_keys,
-        locked=list(ledger.organizations),
-    )
+    invites = await change.store.load(Invite, _INVITES, users=user_ids, keys=old_keys)
     require_locked(change, (invite.organization_id for invite in invites))
-    await ledger.load_projects(invite.project_id for invite in invites)
-    return [ledger.add_invite(invite) for invite in invites]
+    await change.load.projects(invite.project_id for invite in invites)
+    await change.load.invites_to([ledger.place_of(invite) for invite in invites], new_keys)
+    return [ledger.add(invite) for invite in invites]
 
 
 async def _hide_from_those_who_typed(change: Change, user_ids: list[UUID]) -> None:
@@ -136,7 +130,7 @@ async def _hide_from_those_who_typed(change: Change, user_ids: list[UUID]) -> No
     )
     require_locked(change, (row["organization_id"] for row in rows))
     for user_id in user_ids:
-        for loaded in change.ledger.direct_roles[user_id].values():
+        for loaded in change.ledger.direct_roles.loaded_for(user_id):
             loaded.address_typed = False
 
 
@@ -147,12 +141,12 @@ def _redirect(
     ledger = change.ledger
     named = [(i, i.named_user_id) for i in invites if i.named_user_id in new_addresses]
     for invite, _ in named:
-        ledger.unlist_invite(invite)
+        ledger.remove(invite)
     for invite, user_id in named:
         assert user_id
         new = new_addresses[user_id]
         readdress(invite, new.text if new else None, invite_key(user_id, new.key if new else None))
-        rival = ledger.pending_invites[ledger.place_of(invite).id].get(invite.email_key)
+        rival = ledger.invites_to.one(invite.email_key, ledger.place_of(invite))
         if rival and invite.status == InviteStatus.PENDING:
             close_invite(change, rival, InviteStatus.CANCELLED)
-        ledger.add_invite(change.store.save(invite))
+        ledger.add(change.store.save(invite))

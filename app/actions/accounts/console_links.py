@@ -29,7 +29,7 @@ async def create(
     _require_console(change)
     if return_url is not None:
         _check_return_url(return_url)
-    found = await change.ledger.load_users([Kind.USER.parse(user_id, "userId")])
+    found = await change.load.users([Kind.USER.parse(user_id, "userId")])
     if not found:
         raise not_found("account", "userId")
     sessions.refuse_suspended(found[0])
@@ -57,7 +57,7 @@ async def sign_in(change: Change, token: str) -> Outcome:
     address = seen["email_key"]
     invites = await lock_invites_for_sign_in(change, address) if address else []
     # Whatever ends someone's links locks their row first, so the link is taken only after that.
-    users = await change.ledger.load_users([seen["user_id"]], to_change=True)
+    users = await change.load.users([seen["user_id"]], to_change=True)
     link = await change.sql.fetchrow(
         "DELETE FROM console_links WHERE token_hash = :hash RETURNING page, return_url",
         hash=token_hash,

@@ -2,9 +2,8 @@
 
 from uuid import UUID
 
+from app.actions import roles
 from app.actions.locks import lock, require_locked
-from app.actions.members.changes import end_membership
-from app.actions.members.departures import is_guest, load_heirs
 from app.actions.pending import close_invite, close_request
 from app.actions.transaction.change import Change
 from app.db.tables import Invite, User
@@ -16,6 +15,7 @@ from app.domain.ids import Kind
 from app.domain.outcomes import Outcome
 from app.domain.statuses import AccessRequestStatus, InviteStatus
 from app.domain.text import NAMELESS
+from app.domain.ways import Way
 
 _INVOLVED_IN = """ARRAY(
     SELECT organization_id FROM organization_memberships WHERE user_id = :id
@@ -68,7 +68,7 @@ async def delete_for_host(change: Change, user_id: str) -> Outcome:
     require_scope(change.caller, Scope.MANAGE)
     key = Kind.USER.parse(user_id, "userId")
     await lock(change, _INVOLVED_IN, id=key)
-    found = await change.ledger.load_users([key], to_change=True)
+    found = await change.load.users([key], to_change=True)
     if not found:
         raise not_found("account", "userId")
     return await _delete(change, found[0])
@@ -79,10 +79,6 @@ async def _delete(change: Change, user: User) -> Outcome:
     require_locked(change, await change.sql.fetchval(f"SELECT {_INVOLVED_IN}", id=user.id))
     await _leave_everything(change, user)
     await _cancel_invites(change, user.id, user.email_key)
-    for request in change.ledger.requests[user.id].values():
-        if request.status == AccessRequestStatus.PENDING:
-            close_request(change, request, AccessRequestStatus.WITHDRAWN)
-
     change.record_account(Action.ACCOUNT_DELETED, user)
     change.outbox.announce(user.id, live.CREDENTIAL)
     await change.write()
@@ -94,20 +90,17 @@ async def _delete(change: Change, user: User) -> Outcome:
 async def _leave_everything(change: Change, user: User) -> None:
     ledger = change.ledger
     organizations = [ledger.place(each) for each in ledger.organizations]
-    await ledger.load_affairs(organizations, [user.id])
-    joined = [
-        place
-        for place in organizations
-        if user.id in ledger.members[place.id] or is_guest(change, place, user.id)
-    ]
-    await load_heirs(change, joined, [user.id])
-    for place in joined:
-        end_membership(change, place, user, Action.MEMBER_LEFT)
+    await change.load.people(organizations, [user.id], leaving=True)
+    for place in organizations:
+        if ledger.membership(place, user.id) or ledger.has_project_role(place, user.id):
+            roles.take_role(change, Way.ACCOUNT_DELETION, place, user)
+        for request in ledger.requests.within(user.id, place):
+            close_request(change, request, AccessRequestStatus.WITHDRAWN)
 
 
 async def _cancel_invites(change: Change, user_id: UUID, email_key: str | None) -> None:
     invites = await change.store.load(Invite, _PENDING_INVITES, id=user_id, key=email_key)
-    await change.ledger.load_projects(invite.project_id for invite in invites)
-    for invite in map(change.ledger.add_invite, invites):
+    await change.load.projects(invite.project_id for invite in invites)
+    for invite in map(change.ledger.add, invites):
         invite.former_holder_id = user_id  # so that it is erased, with its last audit entry
         close_invite(change, invite, InviteStatus.CANCELLED)

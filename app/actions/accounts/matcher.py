@@ -61,6 +61,7 @@ class Matcher:
 
     def __init__(self, change: Change, users: Sequence[User]) -> None:
         self._change = change
+        self.users = users
         self._by_id = {user.id: user for user in users}
         # An account that an earlier row creates stands here as that row.
         self._by_own_id: dict[str | None, User | Wanted] = {
@@ -75,7 +76,7 @@ class Matcher:
     async def load(cls, change: Change, wanted: Sequence[Wanted]) -> "Matcher":
         where = f"{_MATCHING} ORDER BY id FOR UPDATE"
         users = await change.store.load(User, where, **_matching(wanted))
-        return cls(change, [change.ledger.add_user(user) for user in users])
+        return cls(change, [change.ledger.add(user) for user in users])
 
     async def match(self, wanted: Wanted) -> User | None:
         """The account, or None if it is to be created."""

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from app.actions.members.departures import check_not_last_owner
-from app.actions.members.roles import drop_role, put_role
-from app.actions.teams.joining import put_in_team
+from app.actions import roles
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.tables import Membership, User
 from app.domain.access import Grant
 from app.domain.events import Action
+from app.domain.ways import Way
 
 
 @dataclass(frozen=True)
@@ -20,37 +19,41 @@ class _Kept:
     role_since: datetime
 
 
-async def check_owners_remain(
+def check_owners_remain(
     change: Change, organizations: list[Place], goes: User, stays: User
 ) -> None:
     """The higher role is kept, so an owner is lost only in a merge with a suspended account."""
     active = [user for user in (goes, stays) if user.suspended_at is None]
-    if len(active) == 1:
-        await change.ledger.load_top_role_holders(*organizations)
-        for organization in organizations:
-            check_not_last_owner(change, organization, active[0].id)
+    for organization in organizations if len(active) == 1 else ():
+        roles.check_loss(change, Way.MERGE, organization, active[0].id)
 
 
-def move_roles(change: Change, involved: list[Place], goes: User, stays: User) -> None:
+def move_roles(change: Change, organizations: list[Place], goes: User, stays: User) -> None:
+    for organization in organizations:
+        _move_roles_in(change, organization, goes, stays)
+
+
+def _move_roles_in(change: Change, organization: Place, goes: User, stays: User) -> None:
     ledger = change.ledger
-    organizations = [each for each in involved if goes.id in ledger.members[each.id]]
-    rows = {**ledger.direct_roles[stays.id], **ledger.direct_roles[goes.id]}
-    projects = [ledger.place_of(row) for row in rows.values()]
-    kept = {place: _kept(change, place, goes, stays) for place in organizations + projects}
-    teams = list(ledger.teams.joined[goes.id].values())
-    # In this order, because a role on a project may count only beside one in its organization.
-    for place in projects + organizations:
-        if goes.id in ledger.members[place.id]:
-            drop_role(change, place, goes, Action.MEMBER_REMOVED)
+    rows = [
+        row for user in (stays, goes) for row in ledger.direct_roles.within(user.id, organization)
+    ]
+    projects = {row.project_id: ledger.place_of(row) for row in rows}.values()
+    kept = {place: _kept(change, place, goes, stays) for place in projects}
+    teams = list(ledger.team_memberships.at(goes.id, organization).values())
+    # In this order: the organization never lacks an owner, no project has two, and a role on a
+    # project may count only beside one in its organization.
+    if ledger.membership(organization, goes.id):
+        _give(change, organization, stays, _kept(change, organization, goes, stays))
+    for place in (*projects, organization):
+        if ledger.membership(place, goes.id):
+            roles.take_role(change, Way.MERGE, place, goes, keeps_project_roles=True)
     for place, role in kept.items():
-        if role:
-            _give(change, place, stays, role)
-        elif stays.id in ledger.members[place.id]:
-            drop_role(change, place, stays, Action.MEMBER_REMOVED)
+        _give(change, place, stays, role)
     for row in teams:
-        held = ledger.teams.joined[stays.id].get(row.team_id)
-        maintains = row.is_maintainer or (held is not None and held.is_maintainer)
-        put_in_team(change, ledger.teams.by_id[row.team_id], stays, is_maintainer=maintains)
+        team = roles.TeamMembers(change, Way.MERGE, organization, ledger.team(row.team_id))
+        held = team.row_of(stays.id)
+        team.add(stays, is_maintainer=row.is_maintainer or bool(held and held.is_maintainer))
 
 
 def _kept(change: Change, place: Place, goes: User, stays: User) -> _Kept | None:
@@ -60,8 +63,7 @@ def _kept(change: Change, place: Place, goes: User, stays: User) -> _Kept | None
         grant = place.grant_in(row)
         return *grant.worth, len(grant.role.added), -row.role_since.timestamp()
 
-    members = change.ledger.members[place.id]
-    rows = [members[user.id] for user in (stays, goes) if user.id in members]
+    rows = [row for user in (stays, goes) if (row := change.ledger.membership(place, user.id))]
     best = max(rows, key=worth)
     grant = place.grant_in(best)
     highest = max(change.ledger.access(place, user.id).rank for user in (goes, stays))
@@ -70,14 +72,14 @@ def _kept(change: Change, place: Place, goes: User, stays: User) -> _Kept | None
     return _Kept(grant, min(row.added_at for row in rows), best.role_since)
 
 
-def _give(change: Change, place: Place, user: User, kept: _Kept) -> None:
-    members = change.ledger.members[place.id]
-    held = members.get(user.id)
-    if held is None or place.grant_in(held) != kept.grant:
-        action = Action.ROLE_CHANGED if held else Action.MEMBER_JOINED
-        if place.ladder.is_unique(kept.grant.role):
-            action = Action.OWNERSHIP_TRANSFERRED
-        put_role(change, place, user, kept.grant, action)
-    row = members[user.id]
-    row.added_at, row.role_since = kept.added_at, kept.role_since
-    change.store.save(row)
+def _give(change: Change, place: Place, user: User, kept: _Kept | None) -> None:
+    held = change.ledger.membership(place, user.id)
+    if kept is None:
+        if held:
+            roles.take_role(change, Way.MERGE, place, user)
+        return
+    action = Action.ROLE_CHANGED if held else Action.MEMBER_JOINED
+    if place.ladder.is_unique(kept.grant.role):
+        action = Action.OWNERSHIP_TRANSFERRED
+    roles.give_role(change, Way.MERGE, place, user, kept.grant, action)
+    roles.backdate(change, place, user, kept.added_at, kept.role_since)

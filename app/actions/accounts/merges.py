@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from uuid import UUID
 
 from app.actions.accounts.addresses import NewAddress, change_addresses, pass_on_former_addresses
-from app.actions.accounts.merged_pending import hand_over, set_aside
+from app.actions.accounts.merged_pending import hand_over
 from app.actions.accounts.merged_roles import check_owners_remain, move_roles
 from app.actions.accounts.suspension import close_what_the_suspended_sent, set_suspended
 from app.actions.locks import lock, require_locked
@@ -80,7 +80,7 @@ async def lock_accounts(
     """
     ids, keys = set(user_ids), set(email_keys)
     await lock(change, _INVOLVED_IN, ids=ids, keys=keys)
-    users = await change.ledger.load_users(ids, keys, to_change=True)
+    users = await change.load.users(ids, keys, to_change=True)
     # With their rows locked, nobody can add them anywhere else.
     require_locked(change, await change.sql.fetchval(f"SELECT {_INVOLVED_IN}", ids=ids, keys=keys))
     return users
@@ -94,12 +94,11 @@ async def merge(change: Change, goes: User, stays: User) -> None:
     `LAST_OWNER`, comes before any change.
     """
     organizations = await _load(change, goes, stays)
-    await check_owners_remain(change, organizations, goes, stays)
-    await _fill_in_details(change, organizations, goes, stays)
-
-    pending = set_aside(change, goes, stays)
+    check_owners_remain(change, organizations, goes, stays)
+    if not goes.is_placeholder:  # whose name is only what someone else typed
+        set_details(change, stays, stays.name or goes.name, stays.job_title or goes.job_title)
     move_roles(change, organizations, goes, stays)
-    await hand_over(change, organizations, pending, goes, stays)
+    await hand_over(change, organizations, goes, stays)
     await change.store.flush()
     for move in _MOVES:
         await change.sql.execute(move, goes=goes.id, stays=stays.id)
@@ -115,22 +114,8 @@ async def _load(change: Change, goes: User, stays: User) -> list[Place]:
         await lock(change, ":ids::uuid[]", ids=involved)
         require_locked(change, involved)
     organizations = [ledger.place(each) for each in involved]
-    await ledger.load_affairs(organizations, ids)
+    await change.load.people(organizations, ids, leaving=True)
     return organizations
-
-
-async def _fill_in_details(
-    change: Change, organizations: list[Place], goes: User, stays: User
-) -> None:
-    if not goes.is_placeholder:  # whose name is only what someone else typed
-        set_details(change, stays, stays.name or goes.name, stays.job_title or goes.job_title)
-    await change.store.flush()
-    ledger = change.ledger
-    for place_id in (*(each.id for each in organizations), *ledger.direct_roles[stays.id]):
-        if row := ledger.members[place_id].get(stays.id):
-            row.sort_name = stays.sort_name  # as the database's cascade does
-    for in_team in ledger.teams.joined[stays.id].values():
-        in_team.sort_name = stays.sort_name
 
 
 async def _pass_on_address(change: Change, goes: User, stays: User) -> None:
@@ -152,7 +137,7 @@ async def _close(change: Change, goes: User, stays: User) -> None:
     goes.external_id = goes.name = goes.job_title = None
     goes.sort_name, goes.deleted_at = NAMELESS, change.now
     change.store.save(goes)
-    del change.ledger.users[goes.id]
+    change.ledger.remove(goes)
     change.outbox.announce(goes.id, live.CREDENTIAL)
     await change.store.flush()  # frees the own id
 

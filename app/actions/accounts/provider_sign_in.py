@@ -79,10 +79,10 @@ async def _lock(change: Change, claims: Claims) -> tuple[User | None, User | Non
     else:
         if known_key:
             await lock_invites_for_sign_in(change, known_key)
-        await ledger.load_users(ids, keys, to_change=True)
+        await change.load.users(ids, keys, to_change=True)
     if await change.sql.fetchval(_LINKED, **subject) != known_id:
         raise Overtaken  # The account was merged or deleted meanwhile.
-    return ledger.users.get(known_id), ledger.users_by_address.get(key) if key else None
+    return ledger.find_user(known_id) if known_id else None, ledger.holder_of(key) if key else None
 
 
 async def _come_back(change: Change, claims: Claims, user: User, holder: User | None) -> User:

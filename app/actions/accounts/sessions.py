@@ -131,7 +131,7 @@ async def end_all(change: Change, user_id: str | None) -> Outcome:
     if whose is None:
         raise invalid("Give the userId of the person whose sessions are to end.", "userId")
     # It waits for a sign-in that is under way, and so ends that session too.
-    if not await change.ledger.load_users([whose]):
+    if not await change.load.users([whose]):
         raise not_found("account", "userId")
     await end_sessions_of(change, whose, caller.session_id if isinstance(caller, Person) else None)
     return Outcome()

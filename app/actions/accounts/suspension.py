@@ -44,8 +44,8 @@ async def close_what_the_suspended_sent(change: Change, users: Iterable[User]) -
     offers = await store.load(ProjectOffer, _SENT, ids=ids)
     sent: list[Invite | ProjectOffer] = [*invites, *offers]
     require_locked(change, (each.organization_id for each in sent))
-    await ledger.load_projects(each.project_id for each in sent)
+    await change.load.projects(each.project_id for each in sent)
     for invite in invites:
-        close_invite(change, ledger.add_invite(invite), InviteStatus.CANCELLED)
+        close_invite(change, ledger.add(invite), InviteStatus.CANCELLED)
     for offer in offers:
-        close_offer(change, ledger.add_offer(offer), OfferStatus.LAPSED)
+        close_offer(change, ledger.add(offer), OfferStatus.LAPSED)

@@ -5,11 +5,11 @@ from functools import partial
 from app.actions.accounts.addresses import NewAddress, change_addresses
 from app.actions.accounts.merges import lock_accounts, merge
 from app.actions.accounts.suspension import close_what_the_suspended_sent, set_suspended
-from app.actions.bulk.stage import Stage
 from app.actions.bulk.writer import Conflict
 from app.actions.profiles import set_details, set_own_id
 from app.actions.transaction import transact
 from app.actions.transaction.change import Change
+from app.bulk.stage import Stage
 from app.db.tables import User
 from app.domain.addresses import Address
 from app.domain.bulk_files.files import USERS
@@ -75,16 +75,16 @@ async def _change(change: Change, stage: Stage, lines: list[int]) -> Outcome:
     ledger, rows = change.ledger, await change.sql.fetch(_CHANGES, lines=lines)
     if moving := {row["id"]: row["email_key"] for row in rows if row["moves"]}:
         await lock_accounts(change, moving, moving.values())
-    await ledger.load_users((row["id"] for row in rows), to_change=True)
+    await change.load.users((row["id"] for row in rows), to_change=True)
 
     addresses: list[NewAddress] = []
     for row in rows:
-        user = ledger.users.get(row["id"])
+        user = ledger.find_user(row["id"])
         if user is None or (row["own_id"] and user.external_id not in (None, row["own_id"])):
             raise Conflict(f"The account of {USERS.name}:{row['line']} is gone, or has another id.")
         if row["email"] not in (None, user.email):
             addresses.append((user, Address(row["email"], row["email_key"])))
-            holder = ledger.users_by_address.get(row["email_key"], user)
+            holder = ledger.holder_of(row["email_key"]) or user
             if holder is not user and holder.is_placeholder and holder.id not in moving:
                 await merge(change, holder, user)
     await change_addresses(change, addresses)
@@ -92,11 +92,11 @@ async def _change(change: Change, stage: Stage, lines: list[int]) -> Outcome:
         change.record_account(Action.ACCOUNT_UPDATED, user, fields=["email"])
 
     for row in rows:
-        user = ledger.users[row["id"]]
+        user = ledger.user(row["id"])
         set_own_id(change, user, row["own_id"] or KEEP)
         name, job_title = (row[n] if stage.has(USERS, n) else KEEP for n in ("name", "job_title"))
         set_details(change, user, name, job_title)
         if row["suspended"] is not None:
             set_suspended(change, user, row["suspended"])
-    await close_what_the_suspended_sent(change, (ledger.users[row["id"]] for row in rows))
+    await close_what_the_suspended_sent(change, (ledger.user(row["id"]) for row in rows))
     return Outcome()

@@ -10,11 +10,19 @@ from uuid import UUID
 
 import asyncpg
 
-from app.actions.bulk import accounts, planner, rules, writer
-from app.actions.bulk.stage import Progress, Stage
+from app.actions.bulk import accounts, writer
 from app.actions.transaction import transact
+from app.bulk import planner, rules
+from app.bulk.stage import Stage
 from app.db.single import SingleConnection, single_connection
-from app.domain.bulk_files.files import BASIC_FILES, FILES, MEMBERSHIPS, ORGANIZATIONS, USERS
+from app.domain.bulk_files.files import (
+    BASIC_FILES,
+    FILES,
+    MEMBERSHIPS,
+    ORGANIZATIONS,
+    USERS,
+    Progress,
+)
 from app.domain.bulk_files.reader import Finding
 from app.domain.errors import Refusal, SetupError
 from app.services import Services
@@ -127,7 +135,7 @@ async def _check(stage: Stage) -> None:
     groups = [ids for ids, _ in await _groups(stage, only_changed=False)]
     done, total = 0, sum(map(len, groups))
     for ids in groups:
-        await stage.note(await rules.check(stage.db, ids))
+        await stage.note(await rules.check(stage.db, stage.models, ids))
         done += len(ids)
         stage.progress("Checking organizations", done, total)
 

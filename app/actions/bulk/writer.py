@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from typing import Any
 from uuid import UUID
 
-from app.actions.bulk import rules, team_statements
-from app.actions.bulk.close_pending import settle
-from app.actions.bulk.stage import Stage
+from app.actions.bulk import team_statements
+from app.actions.bulk.close_pending import close_pending
 from app.actions.bulk.team_statements import CHANGES, custom_role_left
 from app.actions.locks import lock
 from app.actions.transaction.change import Change
+from app.bulk import rules
+from app.bulk.stage import Stage
 from app.db.tables import Organization
 from app.delivery import live
 from app.domain.bulk_files.files import CUSTOM_ROLES, MEMBERSHIPS, PROJECTS, TEAM_ROLES
@@ -63,7 +64,7 @@ async def write(change: Change, stage: Stage, ids: list[UUID]) -> Outcome:
         raise Conflict("An account was deleted or merged.")
     if await change.sql.fetchval(_LOST_PLACES, ids=ids):
         raise Conflict("An organization or a project was deleted or moved.")
-    if mistakes := await rules.check_again(change.sql, ids):
+    if mistakes := await rules.check(change.sql, change.models, ids, under_lock=True):
         raise Conflict(str(mistakes[0]))
     await change.store.flush()
 
@@ -106,7 +107,7 @@ async def write(change: Change, stage: Stage, ids: list[UUID]) -> Outcome:
         change.outbox.announce(each, live.ACCESS)
     for user in users:
         change.outbox.announce(user["id"], live.ACCESS)
-    await settle(change, ids)
+    await close_pending(change, ids)
     return Outcome()
 
 
@@ -117,7 +118,7 @@ async def _write_organizations(change: Change, ids: list[UUID]) -> dict[UUID, di
         row["id"] for row in await change.sql.fetch(_ADD_ORGANIZATIONS, ids=ids, now=change.now)
     ]
     for new in await change.store.load(Organization, "id = ANY(:ids)", ids=added):
-        change.ledger.organizations[new.id] = new
+        change.ledger.add_new(new)
         details[new.id] = {"after": {"name": new.name, "roleModel": new.role_model}}
     for row in await change.sql.fetch(
         "SELECT * FROM wanted_organizations WHERE id = ANY(:ids) AND verb = 'change'", ids=ids

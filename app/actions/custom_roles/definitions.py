@@ -20,6 +20,7 @@ from app.domain.ids import Kind, PlaceId
 from app.domain.outcomes import Outcome
 from app.domain.permissions import OrganizationPermission
 from app.domain.text import name_key, required_line
+from app.domain.ways import Way
 
 
 async def create(
@@ -41,7 +42,7 @@ async def create(
         added_permissions=team_rules.parse_added_permissions(model, added),
         created_at=change.now,
     )
-    change.ledger.teams.put_custom_role(model, change.store.save(row))
+    change.ledger.add(change.store.save(row))
     _record(change, Action.CUSTOM_ROLE_CREATED, row, after=_described(row))
     return outcome_at(organization, item_id=row.id)
 
@@ -58,11 +59,11 @@ async def update(
         row.added_permissions = team_rules.parse_added_permissions(organization.model, added or ())
         await _check_no_gain(change, organization, holders, row)
     if _described(row) != before:
-        change.ledger.teams.put_custom_role(organization.model, change.store.save(row))
+        change.ledger.add(change.store.save(row))
         _record(change, Action.CUSTOM_ROLE_UPDATED, row, before=before, after=_described(row))
         for project in holders.projects:
             change.outbox.announce(project.id, Action.CUSTOM_ROLE_UPDATED, live.MEMBERS)
-        holders.settle()
+        holders.close_obsolete()
     return outcome_at(organization, item_id=row.id)
 
 
@@ -78,7 +79,7 @@ async def delete(change: Change, role_id: str, *, force: bool) -> Outcome:
         held = ", ".join(f"{what}: {count}" for what, count in counts.items() if count)
         message = f"This role is in use ({held}). With `force`, they fall to {row.base_role}."
         raise Refusal(ErrorCode.IN_USE, message, "customRoleId")
-    holders.fall_to_base()
+    holders.fall_to_base(Way.CUSTOM_ROLE_DELETION)
     _record(change, Action.CUSTOM_ROLE_DELETED, row, before=_described(row))
     await change.store.flush()
     change.store.delete(row)
@@ -89,7 +90,7 @@ async def _enter(change: Change, role_id: str) -> tuple[Place, CustomRole]:
     key = Kind.CUSTOM_ROLE.parse(role_id, "customRoleId")
     for row in await lock_items(change, CustomRole, "id = :id", id=key):
         organization = change.ledger.place(row.organization_id)
-        await change.ledger.load_roles([organization], [change.actor_id])
+        await change.load.roles([organization], [change.actor_id])
         if (actor := change.actor_access(organization)).allows(OrganizationPermission.VIEW):
             team_rules.check_define_roles(actor)
             # Less what has left the model's file.
@@ -116,7 +117,7 @@ async def _check_no_gain(
     if not (new and change.actor_id):
         return
     editor = await change.load_actor()
-    await ledger.load_roles(holders.projects, [editor.id])
+    await change.load.roles(holders.projects, [editor.id])
     own_end = change.actor_access(organization).lasts_until
     theirs = [
         *(
@@ -127,7 +128,7 @@ async def _check_no_gain(
         *(
             (ledger.place_of(row), first_end(row.expires_at, own_end))
             for row in holders.teams
-            if editor.id in ledger.teams.members[row.team_id]
+            if ledger.is_in_team(organization, row.team_id, editor.id)
         ),
         *(
             (ledger.place_of(invite), invite.membership_expires_at)

@@ -3,17 +3,15 @@
 from dataclasses import dataclass
 from uuid import UUID
 
-from app.actions.members.changes import in_a_notice
-from app.actions.members.roles import put_role
-from app.actions.members.settling import close_what_rested_on_role, load_those_with_affairs
-from app.actions.pending import offered_grant, record_invite
-from app.actions.teams.holding import put_team_role
-from app.actions.transaction.change import Change
+from app.actions import roles
+from app.actions.pending import close_obsolete, offered_grant, record_invite
+from app.actions.transaction.change import Change, in_a_notice
 from app.actions.transaction.place import Place
 from app.db.tables import AccessRequest, Invite, ProjectMembership, TeamRole
 from app.domain.access import Grant
 from app.domain.events import Action, Notice
 from app.domain.statuses import InviteStatus
+from app.domain.ways import Way
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,6 @@ class Holders:
     invites: list[Invite]
     requests: list[AccessRequest]
     projects: list[Place]  # on which any of these are
-    concerned: list[UUID]  # who has something pending on those
 
     @classmethod
     async def load(cls, change: Change, where: str, key: UUID) -> "Holders":
@@ -35,22 +32,21 @@ class Holders:
         requests = await store.load(AccessRequest, pending, id=key)
         rows: list[ProjectMembership | TeamRole | Invite | AccessRequest]
         rows = [*members, *teams, *invites, *requests]
-        await ledger.load_projects(row.project_id for row in rows)
+        await change.load.projects(row.project_id for row in rows)
         projects = list({row.project_id: ledger.place_of(row) for row in rows}.values())
-        concerned = await load_those_with_affairs(change, projects)
+        await change.load.pending_on(projects)
         if members:
-            await ledger.load_affairs(projects, [row.user_id for row in members])
+            await change.load.people(projects, [row.user_id for row in members])
         return cls(
             change,
-            members,
-            teams,
-            [ledger.add_invite(invite) for invite in invites],
-            [ledger.add_request(request) for request in requests],
+            [ledger.add(row) for row in members],
+            [ledger.add(row) for row in teams],
+            [ledger.add(invite) for invite in invites],
+            [ledger.add(request) for request in requests],
             projects,
-            concerned,
         )
 
-    def fall_to_base(self) -> None:
+    def fall_to_base(self, way: Way) -> None:
         change, ledger = self.change, self.change.ledger
         # These first, or an invite would lapse because its sender had fallen before it.
         for request in self.requests:
@@ -63,22 +59,24 @@ class Holders:
             if invite.status == InviteStatus.PENDING:
                 record_invite(change, Action.INVITE_ROLE_CHANGED, invite, former)
         for held in self.teams:
-            project, team = ledger.place_of(held), ledger.teams.by_id[held.team_id]
+            project, team = ledger.place_of(held), ledger.team(held.team_id)
             base = Grant(project.ladder[held.role], held.expires_at)
-            put_team_role(change, project, team, base, ())
+            roles.give_team_role(change, way, project, team, base)
             change.tell_team(Notice.TEAM_GRANTED, project, team, **in_a_notice(base))
         for row in self.members:
             project = ledger.place_of(row)
             base = Grant(project.ladder[row.role], row.expires_at)
-            put_role(change, project, ledger.users[row.user_id], base, Action.ROLE_CHANGED)
+            roles.give_role(
+                change, way, project, ledger.user(row.user_id), base, Action.ROLE_CHANGED
+            )
             change.tell([row.user_id], Notice.ROLE_CHANGED, project, **in_a_notice(base))
-        self.settle()
+        self.close_obsolete()
 
-    def settle(self) -> None:
+    def close_obsolete(self) -> None:
         """After the role has changed under them."""
-        for user_id in self.concerned:
-            organization = self.projects[0].whole_organization
-            close_what_rested_on_role(self.change, organization, user_id, is_removal=False)
+        for project in self.projects:
+            for user_id in self.change.ledger.people_with_pending_items(project):
+                close_obsolete(self.change, project, user_id, is_removal=False)
 
 
 async def holders_of(change: Change, custom_role_id: UUID) -> Holders:
@@ -89,7 +87,7 @@ async def fall_to_base_on(change: Change, project: Place) -> None:
     """Before the project moves: its organization's roles mean nothing in another."""
     if project.custom_roles:
         where = "custom_role_id IS NOT NULL AND project_id = :id"
-        (await Holders.load(change, where, project.id)).fall_to_base()
+        (await Holders.load(change, where, project.id)).fall_to_base(Way.MOVE)
         await change.store.flush()
         for table in ("invites", "access_requests"):  # those that are over
             await change.sql.execute(

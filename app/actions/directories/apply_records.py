@@ -3,26 +3,28 @@
 from collections.abc import Collection
 from uuid import UUID
 
-from app.actions.members.changes import add_at_once, end_membership
-from app.actions.members.departures import close_affairs, is_guest, load_heirs
-from app.actions.teams.members import OpenTeam
+from app.actions import roles
+from app.actions.members.changes import add_at_once
+from app.actions.pending import close_all_of_leaver
+from app.actions.teams import members
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
+from app.db.fragments import FENCE
 from app.db.tables import User
 from app.domain.access import Grant
-from app.domain.events import Action
+from app.domain.ways import Way
 
-_ACTIVE_RECORDS = """SELECT id FROM directory_users
-    WHERE user_id = person AND organization_id = :organization AND is_active OFFSET 0"""
+_ACTIVE_RECORDS = f"""SELECT id FROM directory_users
+    WHERE user_id = person AND organization_id = :organization AND is_active {FENCE}"""
 
 
-async def follow_records(change: Change, organization: Place, user: User) -> None:
+async def apply_records(change: Change, organization: Place, user: User) -> None:
     """Someone with an active record is a member, in the teams of its groups. Anyone else goes.
 
     It looks at what is, not at what changed, so it also undoes what people did in between.
     """
     ledger = change.ledger
-    await ledger.load_affairs([organization], [user.id])
+    await change.load.people([organization], [user.id], leaving=True)
     [(is_active, group_ids)] = await change.sql.fetch(
         f"""SELECT EXISTS ({_ACTIVE_RECORDS}), ARRAY(SELECT group_id FROM directory_group_members
             WHERE record_id = ANY(ARRAY({_ACTIVE_RECORDS})))
@@ -31,17 +33,17 @@ async def follow_records(change: Change, organization: Place, user: User) -> Non
         organization=organization.id,
     )
     if not is_active:
-        await _remove(change, organization, user)
+        _remove(change, organization, user)
         return
-    if user.id not in ledger.members[organization.id]:
-        add_at_once(change, organization, user, Grant(organization.ladder.lowest))
-    joined = ledger.teams.joined[user.id]
-    held = {each for each in joined if ledger.teams.by_id[each].managed_by_directory}
+    if not ledger.membership(organization, user.id):
+        add_at_once(change, Way.DIRECTORY, organization, user, Grant(organization.ladder.lowest))
+    joined = ledger.team_memberships.at(user.id, organization)
+    held = {each for each in joined if ledger.team(each).managed_by_directory}
     for team_id in sorted(held.symmetric_difference(group_ids)):
-        await follow_group(change, organization, team_id, [user.id])
+        await apply_group(change, organization, team_id, [user.id])
 
 
-async def follow_group(
+async def apply_group(
     change: Change, organization: Place, team_id: UUID, user_ids: Collection[UUID]
 ) -> None:
     """Of these people, the team gets the members who have an active record in its group."""
@@ -49,12 +51,12 @@ async def follow_group(
     rows = await change.sql.fetch(
         f"""SELECT person, belongs FROM unnest(:users::uuid[]) person CROSS JOIN LATERAL (
             SELECT EXISTS (SELECT FROM directory_group_members
-                WHERE group_id = :team AND record_id = ANY(ARRAY({_ACTIVE_RECORDS})) OFFSET 0)
+                WHERE group_id = :team AND record_id = ANY(ARRAY({_ACTIVE_RECORDS})) {FENCE})
             AND EXISTS (SELECT FROM organization_memberships
-                WHERE user_id = person AND organization_id = :organization OFFSET 0) AS belongs
-            OFFSET 0) wanted
+                WHERE user_id = person AND organization_id = :organization {FENCE}) AS belongs
+            {FENCE}) wanted
         WHERE belongs <> EXISTS (
-            SELECT FROM team_memberships WHERE user_id = person AND team_id = :team OFFSET 0)
+            SELECT FROM team_memberships WHERE user_id = person AND team_id = :team {FENCE})
         ORDER BY belongs""",  # Those who go free their seats first.
         users=set(user_ids),
         team=team_id,
@@ -62,21 +64,18 @@ async def follow_group(
     )
     if not rows:
         return
-    await change.ledger.teams.load_teams([team_id])
-    team = change.ledger.teams.by_id[team_id]
-    opened = await OpenTeam.load(change, organization, team, [row["person"] for row in rows])
+    await change.load.teams([team_id])
+    team = change.ledger.team(team_id)
+    people = [row["person"] for row in rows]
+    loaded = await members.load(change, Way.DIRECTORY, organization, team, people)
     for user_id, belongs in rows:
-        if belongs:
-            opened.add(user_id)
-        else:
-            opened.remove(user_id)
+        (members.add_one if belongs else members.remove_one)(loaded, user_id)
 
 
-async def _remove(change: Change, organization: Place, user: User) -> None:
-    is_member = user.id in change.ledger.members[organization.id]
-    if not (is_member or is_guest(change, organization, user.id)):
-        close_affairs(change, organization, user)  # An invite would be a way back in.
-        return
-    await load_heirs(change, [organization], [user.id])
-    with change.telling_people(True):  # not the one who goes, but whoever inherits a project
-        end_membership(change, organization, user, Action.MEMBER_REMOVED)
+def _remove(change: Change, organization: Place, user: User) -> None:
+    ledger = change.ledger
+    if ledger.membership(organization, user.id) or ledger.has_project_role(organization, user.id):
+        with change.telling_people(True):  # not the one who goes, but those on their projects
+            roles.take_role(change, Way.DIRECTORY, organization, user)
+    else:
+        close_all_of_leaver(change, organization, user)  # An invite would be a way back in.

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from uuid import UUID
 
-from app.actions.directories.apply_records import follow_group
+from app.actions.directories.apply_records import apply_group
 from app.actions.teams import lifecycle
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
+from app.db.fragments import FENCE
 from app.db.tables import DirectoryGroup
 from app.domain.directories import MemberEdit, checked_external_id
 from app.domain.errors import not_found
@@ -23,7 +24,7 @@ class SentGroup:
 async def create(change: Change, organization: Place, sent: SentGroup) -> UUID:
     made = await lifecycle.create(change, PlaceId(organization.id, is_project=False), sent.name)
     assert made.item_id
-    team = change.ledger.teams.by_id[made.item_id]
+    team = change.ledger.team(made.item_id)
     team.managed_by_directory = True
     change.store.save(team)
     group = DirectoryGroup(id=team.id, organization_id=organization.id, updated_at=change.now)
@@ -33,8 +34,8 @@ async def create(change: Change, organization: Place, sent: SentGroup) -> UUID:
 
 async def update(change: Change, organization: Place, group_id: UUID, sent: SentGroup) -> None:
     group = await _load(change, organization, group_id)
-    await change.ledger.teams.load_teams([group.id])
-    if sent.name != change.ledger.teams.by_id[group.id].name:
+    await change.load.teams([group.id])
+    if sent.name != change.ledger.team(group.id).name:
         await lifecycle.update(change, Kind.TEAM.format(group.id), sent.name)
     await _write(change, organization, group, sent)
 
@@ -67,11 +68,11 @@ async def _write(
     # An id that is none of this organization's records is left out. It may be that of a nested
     # group, or of an account that was erased, and a refusal would hold up all the others.
     user_ids = await change.sql.fetchval(
-        """WITH named AS (
+        f"""WITH named AS (
             SELECT r.id, r.user_id, asked.stays
             FROM (SELECT unnest(:added::uuid[]), TRUE
                 UNION ALL SELECT unnest(:removed::uuid[]), FALSE) asked (id, stays)
-            CROSS JOIN LATERAL (SELECT * FROM directory_users WHERE id = asked.id OFFSET 0) r
+            CROSS JOIN LATERAL (SELECT * FROM directory_users WHERE id = asked.id {FENCE}) r
             WHERE r.organization_id = :organization
         ), gone AS (
             DELETE FROM directory_group_members
@@ -85,4 +86,4 @@ async def _write(
         group=group.id,
         organization=organization.id,
     )
-    await follow_group(change, organization, group.id, user_ids)
+    await apply_group(change, organization, group.id, user_ids)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 from uuid import UUID
 
-from app.actions.directories.apply_records import follow_records
+from app.actions.directories.apply_records import apply_records
 from app.actions.profiles import new_user, set_details
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
@@ -24,7 +24,7 @@ async def create(
     address = sent.address
     check_in_domains(address, domains)
     await _check_user_name_is_free(change, organization, sent)
-    if found := await change.ledger.load_users([], [address.key], to_change=True):
+    if found := await change.load.users([], [address.key], to_change=True):
         user = found[0]
         await _check_has_no_record(change, organization, user)
     else:
@@ -39,7 +39,7 @@ async def create(
     )
     _record(change, Action.DIRECTORY_USER_CREATED, change.store.save(record))
     _name_if_nameless(change, user, sent)
-    await follow_records(change, organization, user)
+    await apply_records(change, organization, user)
     return record.id
 
 
@@ -63,20 +63,20 @@ async def update(
         _record(change, Action.DIRECTORY_ADDRESS_CHANGED, record, fields=["email"])
     if is_active:
         _name_if_nameless(change, user, sent)
-    await follow_records(change, organization, user)
+    await apply_records(change, organization, user)
 
 
 async def delete(change: Change, organization: Place, record_id: UUID) -> None:
     record, user = await _load(change, organization, record_id)
     change.store.delete(record)
     _record(change, Action.DIRECTORY_USER_DELETED, record)
-    await follow_records(change, organization, user)
+    await apply_records(change, organization, user)
 
 
 async def _load(change: Change, organization: Place, record_id: UUID) -> tuple[DirectoryUser, User]:
     for record in await change.store.load(DirectoryUser, "id = :id", id=record_id):
         if record.organization_id == organization.id:
-            [user] = await change.ledger.load_users([record.user_id])
+            [user] = await change.load.users([record.user_id])
             return record, user
     raise not_found("user")
 

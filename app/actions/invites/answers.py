@@ -1,23 +1,22 @@
 """What the addressee of an invite does with it: accept, decline, or just sign in."""
 
 from contextlib import suppress
+from functools import partial
 
+from app.actions import roles
 from app.actions.locks import lock_items
-from app.actions.members.roles import put_role
-from app.actions.members.seating import check_seat
-from app.actions.members.settling import sender_may_still_invite
-from app.actions.pending import close_invite, offered_grant
+from app.actions.pending import close_invite, offered_grant, sender_may_still_invite
 from app.actions.transaction.change import Change, described, outcome_at
 from app.db.fragments import INVITE_HAS_TOKEN
 from app.db.tables import Invite, Session, User
 from app.domain.access import Access, Grant, SourceKind, outlasts
 from app.domain.errors import ErrorCode, Refusal, already_resolved, invalid, not_found
 from app.domain.events import Action
-from app.domain.granting import check_may_hold_project_role
 from app.domain.ids import Kind
 from app.domain.outcomes import Outcome, UserError
 from app.domain.statuses import InviteStatus
 from app.domain.tokens import hash_token
+from app.domain.ways import Way
 
 
 async def accept(change: Change, token: str | None, invite_id: str | None) -> Outcome:
@@ -73,7 +72,7 @@ async def accept_at_sign_in(
         signs_up = was_unclaimed or (is_first and sent_at <= user.created_at)
         return model.accepts_invites_at_sign_in or (signs_up and not invite.former_holder_id)
 
-    invites = [change.ledger.add_invite(invite) for invite in invites if is_accepted(invite)]
+    invites = [change.ledger.add(invite) for invite in invites if is_accepted(invite)]
     await _load_both_sides(change, invites, user)
     for invite in invites:
         if invite.status == InviteStatus.PENDING:
@@ -90,7 +89,7 @@ async def _own_invite(change: Change, token: str | None, id_: str | None) -> tup
         raise invalid("Give either a token or an inviteId.")
     if not found:
         raise not_found("invite")
-    invite, user = change.ledger.add_invite(found[0]), await change.load_actor()
+    invite, user = change.ledger.add(found[0]), await change.load_actor()
     if user.invite_key != invite.email_key:
         message = "This invite is for another address, or yours is not verified."
         raise Refusal(ErrorCode.WRONG_RECIPIENT, message)
@@ -99,10 +98,10 @@ async def _own_invite(change: Change, token: str | None, id_: str | None) -> tup
 
 async def _load_both_sides(change: Change, invites: list[Invite], user: User) -> None:
     places = [change.ledger.place_of(invite) for invite in invites]
-    await change.ledger.load_affairs(places, [user.id])
+    await change.load.people(places, [user.id])
     senders = [invite.sender_id for invite in invites]
-    await change.ledger.load_roles(places, senders)
-    await change.ledger.load_suspensions(senders)
+    await change.load.roles(places, senders)
+    await change.load.suspensions(senders)
 
 
 def _require_pending(invite: Invite) -> None:
@@ -115,22 +114,27 @@ def _require_pending(invite: Invite) -> None:
 def _accept(change: Change, invite: Invite, user: User) -> None:
     """Accept it, or cancel it if its sender could no longer send it."""
     may_send = sender_may_still_invite(change, invite, to_self=invite.sender_id == user.id)
-    if not may_send or change.ledger.is_suspended(invite.sender_id):
+    if not may_send or (invite.sender_id and change.ledger.is_suspended(invite.sender_id)):
         close_invite(change, invite, InviteStatus.CANCELLED)
         return
     place = change.ledger.place_of(invite)
     own, grant = change.ledger.access(place, user.id), offered_grant(place, invite)
-    if place.project:
-        check_may_hold_project_role(own)
-    if _would_lower(own, grant):
+    accepted = partial(close_invite, change, invite, InviteStatus.ACCEPTED)
+    if grant == own.direct or _would_lower(own, grant):
         held = described(own.direct or own.inherited)
         change.record(Action.MEMBER_JOINED, place, subject_id=user.id, before=held, after=held)
-        close_invite(change, invite, InviteStatus.ACCEPTED)
+        accepted()
         return
-    check_seat(change, place, user)
-    close_invite(change, invite, InviteStatus.ACCEPTED)
-    typed = invite.named_user_id is None
-    put_role(change, place, user, grant, Action.MEMBER_JOINED, address_typed=typed)
+    roles.give_role(
+        change,
+        Way.ACCEPTANCE,
+        place,
+        user,
+        grant,
+        Action.MEMBER_JOINED,
+        once_judged=accepted,
+        address_typed=invite.named_user_id is None,
+    )
 
 
 def _would_lower(own: Access, grant: Grant) -> bool:

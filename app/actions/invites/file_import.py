@@ -1,6 +1,6 @@
 """A member list from a file. Its rows go the way of any invite, unless they change nothing."""
 
-from app.actions.invites.send import Addressee, Door, InviteRow, count_as_sent
+from app.actions.invites.send import Addressee, InviteRow, Newcomers, count_as_sent
 from app.actions.transaction.batch import Batch, BatchOptions
 from app.actions.transaction.change import Change, outcome_at
 from app.domain.addresses import Address
@@ -14,15 +14,17 @@ async def import_members(
     change: Change, place_id: PlaceId, lines: MemberList, options: BatchOptions
 ) -> Outcome:
     batch = Batch(change, options, "rows", lines, _addressee)
-    door = await Door.open(change, place_id, batch.targets)
+    newcomers = await Newcomers.load(change, place_id, batch.targets, is_import=True)
     # Before any other code, so that importing a file again, or an export, is harmless.
-    batch.settle(lambda line, addressee: _already_so(door, line, addressee))
-    outcomes = batch.run(lambda line, addressee: door.admit(_row(line), addressee), door.identity)
+    batch.settle(lambda line, addressee: _already_so(newcomers, line, addressee))
+    outcomes = batch.run(
+        lambda line, addressee: newcomers.bring_in(_row(line), addressee), newcomers.identity
+    )
     for line, outcome in zip(lines, outcomes, strict=True):
         custom_name = line.custom_role.name if line.custom_role else None
         outcome.line = Line(line.number, line.email, line.role, line.expires_at, custom_name)
     await count_as_sent(change, outcomes)
-    return outcome_at(door.place, rows=outcomes, columns=lines.columns)
+    return outcome_at(newcomers.place, rows=outcomes, columns=lines.columns)
 
 
 def uses_names(place_id: PlaceId) -> bool:
@@ -47,15 +49,15 @@ def _row(line: MemberLine) -> InviteRow:
     return InviteRow(role, name=line.name, expires_at=line.expires_at)
 
 
-def _already_so(door: Door, line: MemberLine, addressee: Addressee) -> RowOutcome | None:
-    user = door.user(addressee)
-    held = door.access_of(user)
+def _already_so(newcomers: Newcomers, line: MemberLine, addressee: Addressee) -> RowOutcome | None:
+    user = newcomers.user(addressee)
+    held = newcomers.access_of(user)
     key = addressee.key if isinstance(addressee, Address) else getattr(user, "invite_key", None)
-    invite = door.change.ledger.pending_invites[door.place.id].get(key)
+    invite = newcomers.change.ledger.invites_to.one(key, newcomers.place) if key else None
     roles = [
         held.role if held.is_member else None,
         held.direct.role if held.direct else None,
-        door.place.role_in(invite) if invite else None,
+        newcomers.place.role_in(invite) if invite else None,
     ]
     # A base role's key also stands for a custom role, as wherever the API gives a `role`.
     custom = line.custom_role

@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 from uuid import UUID
 
 from app.actions.invites.send import (
-    check_newcomer,
+    already_invited,
+    check_invite,
     count_as_sent,
-    refuse_second_invite,
     send_invite,
 )
 from app.actions.locks import lock_items
-from app.actions.members.seating import check_seat
 from app.actions.pending import close_invite, offered_grant, record_invite
 from app.actions.transaction.batch import Batch, BatchOptions
 from app.actions.transaction.change import Change
@@ -24,6 +23,7 @@ from app.domain.events import Action
 from app.domain.ids import Kind
 from app.domain.outcomes import Outcome, RowOutcome, RowStatus
 from app.domain.statuses import OPEN, InviteStatus
+from app.domain.ways import Way
 
 
 async def resend(change: Change, invite_ids: Sequence[str], options: BatchOptions) -> Outcome:
@@ -49,10 +49,10 @@ async def _run(
     batch = Batch(change, options, "inviteIds", invite_ids, Kind.INVITE.parse)
     ledger = change.ledger
     loaded = await lock_items(change, Invite, "id = ANY(:ids)", ids=batch.targets)
-    invites = {invite.id: ledger.add_invite(invite) for invite in loaded}
+    invites = {invite.id: ledger.add(invite) for invite in loaded}
     places = [ledger.place_of(invite) for invite in loaded]
-    await ledger.load_roles(places, [change.actor_id])
-    await ledger.load_affairs(places, [], [each.email_key for each in loaded if each.email_key])
+    await change.load.roles(places, [change.actor_id])
+    await change.load.people(places, [], [each.email_key for each in loaded if each.email_key])
 
     def apply_row(_: str, invite_id: UUID) -> RowOutcome:
         invite = invites.get(invite_id)
@@ -74,7 +74,7 @@ def _resend(change: Change, place: Place, invite: Invite) -> RowStatus:
     ledger = change.ledger
     if invite.status not in OPEN or invite.email_key is None:
         raise already_resolved("invite", invite.status)
-    user = ledger.users_by_address.get(invite.email_key)
+    user = ledger.holder_of(invite.email_key)
     email = invite.email
     if invite.named_user_id:  # If it has expired, it still shows the address that they had then.
         email = user.email if user else None
@@ -83,15 +83,9 @@ def _resend(change: Change, place: Place, invite: Invite) -> RowStatus:
     grant = offered_grant(place, invite)
     if grant.expires_at and grant.expires_at <= change.now:
         raise Refusal(ErrorCode.EXPIRED, "The membership on offer has ended. Send a new invite.")
-    user_id = user.id if user else None
-    target = ledger.access(place, user_id)
-    to_self = user is not None and user.id == change.actor_id
-    check_newcomer(change.actor_access(place), target, grant, to_self=to_self)
-    if invite.status == InviteStatus.EXPIRED:
-        refuse_second_invite(change, place, invite.email_key)
-        check_seat(change, place, user)
-
-    ledger.unlist_invite(invite)
+    if check_invite(change, Way.INVITE, place, user, invite.email_key, grant) not in (None, invite):
+        raise already_invited()
+    ledger.remove(invite)
     invite.email = email
     invite.generation += 1
     if user:  # It now goes to the address's present holder.

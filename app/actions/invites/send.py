@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
-from app.access.reach import guests_of, project_parameters
+from app.actions import roles
 from app.actions.locks import enter
 from app.actions.members.changes import add_at_once
-from app.actions.members.seating import check_seat
 from app.actions.pending import record_invite
 from app.actions.profiles import new_user
 from app.actions.transaction.batch import Batch, BatchOptions
@@ -29,6 +28,7 @@ from app.domain.outcomes import Outcome, RowOutcome, RowStatus
 from app.domain.permissions import OrganizationPermission
 from app.domain.statuses import InviteStatus
 from app.domain.text import optional_line
+from app.domain.ways import Way
 
 Addressee = Address | UUID
 
@@ -53,10 +53,10 @@ async def invite_people(
     change: Change, place_id: PlaceId, rows: Sequence[InviteRow], options: BatchOptions
 ) -> Outcome:
     batch = Batch(change, options, "rows", rows, InviteRow.addressee)
-    door = await Door.open(change, place_id, batch.targets)
-    outcomes = batch.run(door.admit, door.identity)
+    newcomers = await Newcomers.load(change, place_id, batch.targets)
+    outcomes = batch.run(newcomers.bring_in, newcomers.identity)
     await count_as_sent(change, outcomes)
-    return outcome_at(door.place, rows=outcomes)
+    return outcome_at(newcomers.place, rows=outcomes)
 
 
 async def count_as_sent(change: Change, outcomes: Sequence[RowOutcome]) -> None:
@@ -71,56 +71,57 @@ def send_invite(change: Change, place: Place, invite: Invite) -> None:
     invite.sender_id = change.actor_id
     lifetime_ends = change.now + place.model.invite_lifetime
     invite.expires_at = earliest(lifetime_ends, invite.membership_expires_at)
-    change.ledger.add_invite(change.store.save(invite))
+    change.ledger.add(change.store.save(invite))
     change.outbox.mail(InviteJob(invite_id=invite.id, generation=invite.generation))
 
 
-def refuse_second_invite(change: Change, place: Place, email_key: str | None) -> None:
-    if email_key in change.ledger.pending_invites[place.id]:
-        raise Refusal(ErrorCode.ALREADY_INVITED, "This person already has a pending invite.")
+def check_invite(
+    change: Change, way: Way, place: Place, user: User | None, key: str | None, grant: Grant
+) -> Invite | None:
+    """Gives the pending invite to this address, if there is one. It holds their seat already."""
+    pending = change.ledger.invites_to.one(key, place) if key else None
+    takes_seat = key is not None and pending is None
+    roles.check_invite(change, way, place, user.id if user else None, grant, takes_seat=takes_seat)
+    return pending
 
 
-def check_newcomer(actor: Access, target: Access, grant: Grant, *, to_self: bool) -> None:
-    granting.check_invite(actor, grant, to_self=to_self and target.direct is None)
-    if target.direct:
-        raise Refusal(ErrorCode.ALREADY_MEMBER, "This person is already a member.")
-    if target.is_on_project:
-        granting.check_may_hold_project_role(target)
+def already_invited() -> Refusal:
+    return Refusal(ErrorCode.ALREADY_INVITED, "This person already has a pending invite.")
 
 
 @dataclass
-class Door:
-    """A place, with all that is known of the people who are to be let in."""
+class Newcomers:
+    """A place, with all that is known of the people who are to be added or invited."""
 
     change: Change
     place: Place
-    guests: set[UUID]
+    is_import: bool
 
     @classmethod
-    async def open(cls, change: Change, place_id: PlaceId, people: Sequence[Addressee]) -> "Door":
+    async def load(
+        cls,
+        change: Change,
+        place_id: PlaceId,
+        people: Sequence[Addressee],
+        *,
+        is_import: bool = False,
+    ) -> "Newcomers":
         place = await enter(change, place_id)
         actor = change.actor_access(place)
         granting.require(actor, granting.invite_permission(actor))
-        await change.ledger.load_affairs(
-            [place],
-            [each for each in people if isinstance(each, UUID)],
-            [each.key for each in people if isinstance(each, Address)],
+        ids = [each for each in people if isinstance(each, UUID)]
+        keys = [each.key for each in people if isinstance(each, Address)]
+        await change.load.guests(
+            place.whole_organization, await change.load.people([place], ids, keys)
         )
-        guests = await change.sql.fetch(
-            f"""SELECT g.user_id FROM organizations o, LATERAL ({guests_of("o")}) g
-            WHERE o.id = :id AND g.user_id = ANY(:users)""",
-            id=place.organization.id,
-            users=list(change.ledger.users),
-            **project_parameters(change.models),
-        )
-        return cls(change, place, {row["user_id"] for row in guests})
+        return cls(change, place, is_import)
 
     def user(self, addressee: Addressee) -> User | None:
-        ledger = self.change.ledger
         if isinstance(addressee, Address):
-            return ledger.users_by_address.get(addressee.key)
-        known = addressee in self.guests or self._is_in_organization(addressee)
-        return ledger.users.get(addressee) if known or self.change.actor_id is None else None
+            return self.change.ledger.holder_of(addressee.key)
+        user = self.change.ledger.find_user(addressee)
+        is_known = user and (self._is_member(user) or self._is_guest(user))
+        return user if is_known or self.change.actor_id is None else None
 
     def identity(self, addressee: Addressee) -> object:
         user = self.user(addressee)
@@ -131,52 +132,50 @@ class Door:
     def access_of(self, user: User | None) -> Access:
         return self.change.ledger.access(self.place, user.id if user else None)
 
-    def admit(self, row: InviteRow, addressee: Addressee) -> RowOutcome:
+    def bring_in(self, row: InviteRow, addressee: Addressee) -> RowOutcome:
         change, place = self.change, self.place
         grant = Grant(place.parse_role(row.role), parse_expiry(row.expires_at, change.now))
         name = optional_line(row.name, "name")
         user = self.user(addressee)
         if user is None and isinstance(addressee, UUID):
             raise not_found("member or guest", "userId")
-        to_self = user is not None and user.id == change.actor_id
-        actor, target = change.actor_access(place), self.access_of(user)
-        check_newcomer(actor, target, grant, to_self=to_self)
         if not self._adds_at_once(user):
             return self._invite(addressee, user, grant)
-
-        granting.check_add(actor, target, grant, to_self=to_self)
-        check_seat(change, place, user)
-        if user is None:
+        way, check = Way.IMPORT if self.is_import else Way.ADDITION, granting.check_add
+        if user is None:  # A refusal must leave no account behind.
             assert isinstance(addressee, Address)
+            roles.check_invite(change, way, place, None, grant, check_granting=check)
             user = new_user(change, addressee, name, is_placeholder=True)
-        return self._add(user, grant, address_typed=isinstance(addressee, Address))
+        typed = isinstance(addressee, Address)
+        return add_at_once(
+            change, way, place, user, grant, check_granting=check, address_typed=typed
+        )
 
-    def _is_in_organization(self, user_id: UUID) -> bool:
-        return user_id in self.change.ledger.members[self.place.organization.id]
+    def _is_member(self, user: User) -> bool:
+        return self.change.ledger.access(self.place.whole_organization, user.id).is_member
+
+    def _is_guest(self, user: User) -> bool:
+        return self.change.ledger.is_guest(self.place.whole_organization, user.id)
 
     def _adds_at_once(self, user: User | None) -> bool:
         model = self.place.model
         if not self.place.project:
             return model.adds_to_organization_at_once
-        if user and self._is_in_organization(user.id):
+        if user and self._is_member(user):
             return model.adds_members_at_once
-        return user is not None and user.id in self.guests and model.adds_guests_at_once
-
-    def _add(self, user: User, grant: Grant, *, address_typed: bool) -> RowOutcome:
-        add_at_once(self.change, self.place, user, grant, address_typed=address_typed)
-        return RowOutcome(user_id=user.id, role=self.access_of(user).role_key)
+        return user is not None and self._is_guest(user) and model.adds_guests_at_once
 
     def _invite(self, addressee: Addressee, user: User | None, grant: Grant) -> RowOutcome:
         change, place = self.change, self.place
-        if isinstance(addressee, Address):
-            address = addressee
-        elif user and user.email and user.email_key:
+        address = addressee if isinstance(addressee, Address) else None
+        if address is None and user and user.email and user.email_key:
             address = Address(user.email, user.email_key)
-        else:
+        way = Way.IMPORT if self.is_import else Way.INVITE
+        if check_invite(change, way, place, user, address.key if address else None, grant):
+            raise already_invited()
+        if address is None:
             message = "This person has no verified address that an invite could go to."
             raise Refusal(ErrorCode.INVALID_EMAIL, message, "userId")
-        refuse_second_invite(change, place, address.key)
-        check_seat(change, place, user)
         invite = made(
             Invite,
             organization_id=place.organization.id,

@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 from uuid import UUID
 
+from app.actions import roles
 from app.actions.locks import enter, lock_place
-from app.actions.members.departures import check_not_last_owner, depart, is_guest, load_heirs
-from app.actions.members.roles import drop_role, put_role
-from app.actions.members.seating import check_seat
 from app.actions.transaction import locks_first
 from app.actions.transaction.batch import Batch, BatchOptions
-from app.actions.transaction.change import Change, outcome_at
+from app.actions.transaction.change import Change, in_a_notice, outcome_at
 from app.actions.transaction.place import Place
 from app.db.tables import User
 from app.delivery.outbox import WelcomeJob
@@ -22,10 +21,11 @@ from app.domain.changes import KEEP, Keep
 from app.domain.errors import invalid, not_found
 from app.domain.events import Action, Notice
 from app.domain.ids import Kind, PlaceId
-from app.domain.moments import in_words, parse_expiry
+from app.domain.moments import parse_expiry
 from app.domain.outcomes import Outcome, RowOutcome, RowStatus
 from app.domain.permissions import ProjectPermission
 from app.domain.role_model import Role
+from app.domain.ways import Way
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,6 @@ async def set_roles(
     batch = Batch(change, options, "rows", rows, lambda row: Kind.USER.parse(row.user_id, "userId"))
     place = await enter(change, place_id, concerning=batch.targets)
     _require_manager(change, place)
-    if not place.project:
-        await change.ledger.load_top_role_holders(place)
     return outcome_at(place, rows=batch.run(lambda row, user: _set_role(change, place, user, row)))
 
 
@@ -57,12 +55,11 @@ async def remove(
     keep_project_roles: bool = False,
 ) -> Outcome:
     batch = Batch(change, options, "userIds", user_ids, Kind.USER.parse)
-    place = await enter(change, place_id, concerning=batch.targets)
+    place = await enter(change, place_id, concerning=batch.targets, leaving=True)
     if set(batch.targets) != {change.actor_id}:
         _require_manager(change, place)
     if keep_project_roles:
         granting.check_has_guests(place.model, "keepProjectRoles")
-    await _load_their_heirs(change, place, batch.targets)
     apply = _make_guest if keep_project_roles else remove_member
     return outcome_at(place, rows=batch.run(lambda _, user_id: apply(change, place, user_id)))
 
@@ -71,13 +68,10 @@ async def remove(
 async def leave(change: Change, place_id: PlaceId) -> Outcome:
     user_id = require_person(change.caller).id
     place = await lock_place(change, place_id)
-    await change.ledger.load_affairs([place], [user_id])
-    await _load_their_heirs(change, place, [user_id])
-    own = change.actor_access(place)
-    if place.project or not is_guest(change, place, user_id):
-        granting.check_access(own, place_id.noun)
-    granting.check_leave(own)
-    end_membership(change, place, change.ledger.users[user_id], Action.MEMBER_LEFT)
+    await change.load.people([place], [user_id], leaving=True)
+    if not _has_project_role(change, place, user_id):
+        granting.check_access(change.actor_access(place), place_id.noun)
+    roles.take_role(change, Way.LEAVING, place, change.ledger.user(user_id))
     return outcome_at(place, value=change.actor_access(place).role_key)
 
 
@@ -94,48 +88,38 @@ async def transfer_ownership(change: Change, project_id: PlaceId, user_id: str) 
     )
     if heir_id == former_id:
         return outcome_at(project)
-    ledger = change.ledger
-    await ledger.load_affairs([project], [former_id, heir_id])
+    await change.load.people([project], [former_id, heir_id])
     heir, access = _member(change, project, heir_id)
     if access.direct is None:
         raise invalid("The new owner needs a role on the project itself first.", "userId")
-    *_, next_down, owner = project.ladder
-    put_role(change, project, ledger.users[former_id], Grant(next_down), Action.ROLE_CHANGED)
-    put_role(change, project, heir, Grant(owner), Action.OWNERSHIP_TRANSFERRED)
-    change.tell([former_id], Notice.ROLE_CHANGED, project, **in_a_notice(Grant(next_down)))
-    change.tell([heir_id], Notice.OWNERSHIP_RECEIVED, project, **in_a_notice(Grant(owner)))
+    former, way = change.ledger.user(former_id), Way.OWNERSHIP_TRANSFER
+    *_, next_down, owner = map(Grant, project.ladder)
+    roles.give_role(change, way, project, former, next_down, Action.ROLE_CHANGED)
+    roles.give_role(change, way, project, heir, owner, Action.OWNERSHIP_TRANSFERRED)
+    change.tell([former_id], Notice.ROLE_CHANGED, project, **in_a_notice(next_down))
+    change.tell([heir_id], Notice.OWNERSHIP_RECEIVED, project, **in_a_notice(owner))
     return outcome_at(project)
 
 
 def add_at_once(
-    change: Change, place: Place, user: User, grant: Grant, *, address_typed: bool = False
-) -> None:
-    put_role(change, place, user, grant, Action.MEMBER_INVITED, address_typed=address_typed)
+    change: Change, way: Way, place: Place, user: User, grant: Grant, **options: Any
+) -> RowOutcome:
+    roles.give_role(change, way, place, user, grant, Action.MEMBER_INVITED, **options)
     if place.project:
         change.tell([user.id], Notice.ADDED, place, **in_a_notice(grant))
     elif change.tells_people:
         change.outbox.mail(
             WelcomeJob(organization_id=place.id, user_id=user.id, actor_id=change.actor_id)
         )
+    return RowOutcome(user_id=user.id, role=change.ledger.access(place, user.id).role_key)
 
 
-def end_membership(change: Change, place: Place, user: User, action: Action) -> None:
-    if place.project:
-        drop_role(change, place, user, action)
-    else:
-        check_not_last_owner(change, place, user.id)
-        depart(change, place, user, action)
-
-
-def grant_for(change: Change, target: Access, role: Role, expiry: datetime | Keep | None) -> Grant:
+def grant_for(
+    change: Change, held: Grant | None, role: Role, expiry: datetime | Keep | None
+) -> Grant:
     if expiry is KEEP:
-        return Grant(role, target.direct.expires_at if target.direct else None)
+        return Grant(role, held.expires_at if held else None)
     return Grant(role, parse_expiry(expiry, change.now))
-
-
-def in_a_notice(grant: Grant) -> dict[str, str]:
-    until = {"until": in_words(grant.expires_at)} if grant.expires_at else {}
-    return {"role": grant.role.name.lower(), **until}
 
 
 def _require_manager(change: Change, place: Place) -> None:
@@ -143,71 +127,58 @@ def _require_manager(change: Change, place: Place) -> None:
     granting.require(actor, granting.manage_permission(actor))
 
 
-async def _load_their_heirs(change: Change, place: Place, user_ids: Sequence[UUID]) -> None:
-    if not place.project:
-        await load_heirs(change, [place], user_ids)
+def _has_project_role(change: Change, place: Place, user_id: UUID) -> bool:
+    """So a guest can go from an organization too."""
+    return not place.project and change.ledger.has_project_role(place, user_id)
 
 
 def _member(change: Change, place: Place, user_id: UUID) -> tuple[User, Access]:
     access = change.ledger.access(place, user_id)
     if not access.is_member:
         raise not_found("member")
-    return change.ledger.users[user_id], access
+    return change.ledger.user(user_id), access
 
 
 def _set_role(change: Change, place: Place, user_id: UUID, row: RoleRow) -> RowOutcome:
     role = place.parse_role(row.role)
     user, target = _member(change, place, user_id)
-    return change_role(change, place, user, grant_for(change, target, role, row.expires_at))
+    grant = grant_for(change, target.direct, role, row.expires_at)
+    return change_role(change, Way.ROLE_CHANGE, place, user, target, grant)
 
 
-def change_role(change: Change, place: Place, user: User, grant: Grant) -> RowOutcome:
+def change_role(
+    change: Change, way: Way, place: Place, user: User, before: Access, grant: Grant
+) -> RowOutcome:
     """Of someone who is a member already."""
-    user_id, target = user.id, change.ledger.access(place, user.id)
-    to_self = user_id == change.actor_id
-    granting.check_set_role(change.actor_access(place), target, grant, to_self=to_self)
-    if grant == target.direct:
-        return RowOutcome(RowStatus.UNCHANGED, user_id=user_id, role=target.role_key)
-    if not place.project:
-        check_not_last_owner(change, place, user_id)
-    check_seat(change, place, user)
-
-    put_role(change, place, user, grant, Action.ROLE_CHANGED)
-    now_held = change.ledger.access(place, user_id)
-    if (now_held.role, now_held.lasts_until) != (target.role, target.lasts_until):
-        change.tell([user_id], Notice.ROLE_CHANGED, place, **in_a_notice(grant))
-    return RowOutcome(user_id=user_id, role=now_held.role_key)
-
-
-def _checked_removal(change: Change, place: Place, user_id: UUID) -> Action:
-    to_self = user_id == change.actor_id
-    target = change.ledger.access(place, user_id)
-    granting.check_remove(change.actor_access(place), target, to_self=to_self)
-    return Action.MEMBER_LEFT if to_self else Action.MEMBER_REMOVED
+    if not roles.give_role(change, way, place, user, grant, Action.ROLE_CHANGED):
+        return RowOutcome(RowStatus.UNCHANGED, user_id=user.id, role=before.role_key)
+    after = change.ledger.access(place, user.id)
+    if (after.role, after.lasts_until) != (before.role, before.lasts_until):
+        change.tell([user.id], Notice.ROLE_CHANGED, place, **in_a_notice(grant))
+    return RowOutcome(user_id=user.id, role=after.role_key)
 
 
 def _make_guest(change: Change, organization: Place, user_id: UUID) -> RowOutcome:
     """Only the membership ends, as when it expires. That raises no role, and extends none."""
-    if not is_guest(change, organization, user_id):  # They have no project role to keep.
+    if not _has_project_role(change, organization, user_id):
         return remove_member(change, organization, user_id)
     if not change.ledger.access(organization, user_id).is_member:
         return RowOutcome(RowStatus.UNCHANGED, user_id=user_id)
-    action = _checked_removal(change, organization, user_id)
-    check_not_last_owner(change, organization, user_id)
-
-    drop_role(change, organization, change.ledger.users[user_id], action, becameGuest=True)
+    user = change.ledger.user(user_id)
+    roles.take_role(
+        change, Way.REMOVAL, organization, user, keeps_project_roles=True, becameGuest=True
+    )
     change.tell([user_id], Notice.REMOVED, organization, kept=organization.model.project_label)
     return RowOutcome(user_id=user_id)
 
 
-def remove_member(change: Change, place: Place, user_id: UUID) -> RowOutcome:
-    ledger = change.ledger
-    if place.project or not is_guest(change, place, user_id):
+def remove_member(
+    change: Change, place: Place, user_id: UUID, way: Way = Way.REMOVAL
+) -> RowOutcome:
+    if not _has_project_role(change, place, user_id):
         _member(change, place, user_id)
-    action = _checked_removal(change, place, user_id)
-
-    end_membership(change, place, ledger.users[user_id], action)
-    remaining = ledger.access(place, user_id).role
+    roles.take_role(change, way, place, change.ledger.user(user_id))
+    remaining = change.ledger.access(place, user_id).role
     details = {"remaining": remaining.name.lower()} if remaining else {}
     change.tell([user_id], Notice.REMOVED, place, **details)
     return RowOutcome(user_id=user_id, role=remaining.key if remaining else None)

@@ -8,20 +8,17 @@ from uuid import UUID
 
 from app.actions.locks import lock_places
 from app.actions.members.changes import add_at_once, change_role, grant_for, remove_member
-from app.actions.members.departures import load_heirs
-from app.actions.members.seating import check_seat
 from app.actions.transaction import locks_first
 from app.actions.transaction.batch import Batch, BatchOptions
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.tables import User
-from app.domain import granting
-from app.domain.access import Grant
 from app.domain.callers import Scope, require_scope
 from app.domain.changes import KEEP, Keep
 from app.domain.errors import invalid, not_found
 from app.domain.ids import Kind, PlaceId
 from app.domain.outcomes import Outcome, RowOutcome, RowStatus
+from app.domain.ways import Way
 
 
 class _Target(NamedTuple):
@@ -49,15 +46,16 @@ async def set_memberships(
     batch = Batch(change, options, "rows", rows, MembershipRow.target)
     places = await lock_places(change, {target.place for target in batch.targets})
     user_ids = {target.user_id for target in batch.targets}
-    await change.ledger.load_affairs(places.values(), user_ids)
-    await load_heirs(change, [place for place in places.values() if not place.project], user_ids)
+    leaving = any(row.role is None for row in rows)
+    await change.load.people(places.values(), user_ids, leaving=leaving)
 
     def apply(row: MembershipRow, target: _Target) -> RowOutcome:
         if target.place not in places:
             raise not_found(target.place.noun, "resourceId")
-        if target.user_id not in change.ledger.users:
+        user = change.ledger.find_user(target.user_id)
+        if user is None:
             raise not_found("user", "userId")
-        return _set(change, places[target.place], change.ledger.users[target.user_id], row)
+        return _set(change, places[target.place], user, row)
 
     with change.telling_people(notify):
         return Outcome(rows=batch.run(apply))
@@ -68,21 +66,11 @@ def _set(change: Change, place: Place, user: User, row: MembershipRow) -> RowOut
         raise invalid("Give a role, or null to remove the role that they have.", "role")
     held, grant = change.ledger.access(place, user.id), None
     if row.role is not None:
-        grant = grant_for(change, held, place.parse_role(row.role), row.expires_at)
+        grant = grant_for(change, held.direct, place.parse_role(row.role), row.expires_at)
     if grant == held.direct:
         return RowOutcome(RowStatus.UNCHANGED, user_id=user.id, role=held.role_key)
     if grant is None:
-        return remove_member(change, place, user.id)
+        return remove_member(change, place, user.id, Way.MEMBERSHIPS_SET)
     if held.is_member:
-        return change_role(change, place, user, grant)
-    return _add(change, place, user, grant)
-
-
-def _add(change: Change, place: Place, user: User, grant: Grant) -> RowOutcome:
-    held = change.ledger.access(place, user.id)
-    granting.check_set_role(change.actor_access(place), held, grant, to_self=False)
-    if place.project:
-        granting.check_may_hold_project_role(held)
-    check_seat(change, place, user)
-    add_at_once(change, place, user, grant)
-    return RowOutcome(user_id=user.id, role=change.ledger.access(place, user.id).role_key)
+        return change_role(change, Way.MEMBERSHIPS_SET, place, user, held, grant)
+    return add_at_once(change, Way.MEMBERSHIPS_SET, place, user, grant)

@@ -2,12 +2,10 @@
 
 from uuid import UUID
 
+from app.actions import roles
 from app.actions.locks import enter, lock_items
-from app.actions.members.settling import load_those_with_affairs
 from app.actions.place_fields import as_audited, checked_own_id
-from app.actions.teams.holding import drop_team_role
-from app.actions.teams.joining import team_in_entry
-from app.actions.transaction.change import Change, outcome_at
+from app.actions.transaction.change import Change, outcome_at, team_in_entry
 from app.actions.transaction.place import Place
 from app.db.tables import Team
 from app.domain.changes import KEEP, Keep
@@ -18,6 +16,7 @@ from app.domain.outcomes import Outcome
 from app.domain.permissions import OrganizationPermission
 from app.domain.team_rules import check_editable, check_manage_teams
 from app.domain.text import name_key, required_line, sort_name
+from app.domain.ways import Way
 
 
 async def enter_team(change: Change, team_id: str) -> tuple[Place, Team]:
@@ -25,18 +24,10 @@ async def enter_team(change: Change, team_id: str) -> tuple[Place, Team]:
     ledger = change.ledger
     for loaded in await lock_items(change, Team, "id = :id", id=Kind.TEAM.parse(team_id, "teamId")):
         organization = ledger.place(loaded.organization_id)
-        await ledger.load_roles([organization], [change.actor_id])
+        await change.load.roles([organization], [change.actor_id])
         if change.actor_access(organization).allows(OrganizationPermission.VIEW):
-            return organization, ledger.teams.by_id.setdefault(loaded.id, loaded)
+            return organization, ledger.add(loaded)
     raise not_found("team")
-
-
-async def load_its_projects(change: Change, team: Team) -> list[Place]:
-    await change.store.flush()
-    held = "SELECT ARRAY(SELECT project_id FROM team_roles WHERE team_id = :id)"
-    project_ids = await change.sql.fetchval(held, id=team.id)
-    await change.ledger.load_projects(project_ids)
-    return [change.ledger.place(team.organization_id, each) for each in project_ids]
 
 
 async def create(
@@ -55,7 +46,7 @@ async def create(
         external_id=external_id,
         created_at=change.now,
     )
-    change.ledger.teams.by_id[team.id] = change.store.save(team)
+    change.ledger.add_new(change.store.save(team))
     change.record(Action.TEAM_CREATED, organization, team=team_in_entry(team), after={"name": name})
     return outcome_at(organization, item_id=team.id)
 
@@ -90,10 +81,10 @@ async def delete(change: Change, team_id: str) -> Outcome:
     organization, team = await enter_team(change, team_id)
     check_manage_teams(change.actor_access(organization))
     check_editable(change.caller, managed=team.managed_by_directory)
-    projects = await load_its_projects(change, team)
-    concerned = await load_those_with_affairs(change, projects)
+    projects = await change.load.projects_of_team(team)
+    await change.load.pending_on(projects)
     for project in projects:
-        drop_team_role(change, project, team, Action.TEAM_REMOVED, concerned)
+        roles.take_team_role(change, Way.TEAM_DELETION, project, team)
     members = "SELECT ARRAY(SELECT user_id FROM team_memberships WHERE team_id = :id)"
     user_ids = await change.sql.fetchval(members, id=team.id)
     change.tell(user_ids, Notice.REMOVED_FROM_TEAM, organization, team=team.name)

@@ -5,23 +5,19 @@ from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
+from app.actions import roles
 from app.actions.locks import enter
-from app.actions.members.changes import in_a_notice
-from app.actions.members.seating import check_seats
-from app.actions.members.settling import load_those_with_affairs
-from app.actions.teams.holding import drop_team_role, held_by, put_team_role
+from app.actions.members.changes import grant_for
 from app.actions.transaction.batch import Batch, BatchOptions
-from app.actions.transaction.change import Change, outcome_at
+from app.actions.transaction.change import Change, in_a_notice, outcome_at
 from app.actions.transaction.place import Place
-from app.db.tables import Team
-from app.domain.access import Grant
 from app.domain.changes import KEEP, Keep
 from app.domain.errors import not_found
-from app.domain.events import Action, Notice
+from app.domain.events import Notice
 from app.domain.ids import Kind, PlaceId
-from app.domain.moments import parse_expiry
 from app.domain.outcomes import Outcome, RowOutcome, RowStatus
-from app.domain.team_rules import check_grant, check_manage_grants, check_take_grant
+from app.domain.team_rules import check_manage_grants
+from app.domain.ways import Way
 
 
 @dataclass(frozen=True)
@@ -35,65 +31,44 @@ async def set_roles(
     change: Change, project_id: PlaceId, rows: Sequence[TeamRoleRow], options: BatchOptions
 ) -> Outcome:
     batch = Batch(change, options, "rows", rows, lambda row: Kind.TEAM.parse(row.team_id, "teamId"))
-    project, concerned = await _open(change, project_id)
-    teams = change.ledger.teams
-    await teams.load_teams(batch.targets)
-    own = [
-        key for key in batch.targets if key in teams.by_id and _is_beside(teams.by_id[key], project)
-    ]
-    await change.ledger.load_seats_of_teams([project], *own)
-    outcomes = batch.run(lambda row, key: _set_role(change, project, key, row, concerned))
-    return outcome_at(project, rows=outcomes)
+    project = await _open(change, project_id)
+    await change.load.teams(batch.targets)
+    found = filter(None, map(change.ledger.find_team, batch.targets))
+    teams = {team.id: team for team in found if team.organization_id == project.organization_id}
+    await change.load.seats([project], *teams)
+
+    def give(row: TeamRoleRow, team_id: UUID) -> RowOutcome:
+        role, held = project.parse_role(row.role), change.ledger.team_grant(project, team_id)
+        if team_id not in teams:
+            raise not_found("team", "teamId")
+        grant = grant_for(change, held, role, row.expires_at)
+        if not roles.give_team_role(change, Way.TEAM, project, teams[team_id], grant):
+            return RowOutcome(RowStatus.UNCHANGED, item_id=team_id)
+        change.tell_team(Notice.TEAM_GRANTED, project, teams[team_id], **in_a_notice(grant))
+        return RowOutcome(item_id=team_id)
+
+    return outcome_at(project, rows=batch.run(give))
 
 
 async def remove(
     change: Change, project_id: PlaceId, team_ids: Sequence[str], options: BatchOptions
 ) -> Outcome:
     batch = Batch(change, options, "teamIds", team_ids, Kind.TEAM.parse)
-    project, concerned = await _open(change, project_id)
+    project = await _open(change, project_id)
 
     def take(_: str, team_id: UUID) -> RowOutcome:
-        held = held_by(change, project, team_id)
-        if held is None:
+        if team_id not in change.ledger.team_roles(project):
             raise not_found("team on this project")
-        check_take_grant(change.actor_access(project), held)
-        team = change.ledger.teams.by_id[team_id]
-        drop_team_role(change, project, team, Action.TEAM_REMOVED, concerned)
+        team = change.ledger.team(team_id)
+        roles.take_team_role(change, Way.TEAM, project, team)
         change.tell_team(Notice.TEAM_REMOVED, project, team)
         return RowOutcome(item_id=team_id)
 
     return outcome_at(project, rows=batch.run(take))
 
 
-async def _open(change: Change, project_id: PlaceId) -> tuple[Place, list[UUID]]:
+async def _open(change: Change, project_id: PlaceId) -> Place:
     project = await enter(change, project_id)
     check_manage_grants(change.actor_access(project))
-    return project, await load_those_with_affairs(change, [project])
-
-
-def _is_beside(team: Team, project: Place) -> bool:
-    return team.organization_id == project.organization.id
-
-
-def _set_role(
-    change: Change, project: Place, team_id: UUID, row: TeamRoleRow, concerned: list[UUID]
-) -> RowOutcome:
-    ledger, role = change.ledger, project.parse_role(row.role)
-    team = ledger.teams.by_id.get(team_id)
-    if team is None or not _is_beside(team, project):
-        raise not_found("team", "teamId")
-    held, members = held_by(change, project, team_id), ledger.teams.members[team_id]
-    if row.expires_at is KEEP:
-        grant = Grant(role, held.expires_at if held else None)
-    else:
-        grant = Grant(role, parse_expiry(row.expires_at, change.now))
-    own = change.actor_access(project.whole_organization).direct
-    check_grant(
-        change.actor_access(project), held, grant, own if change.actor_id in members else None
-    )
-    if grant == held:
-        return RowOutcome(RowStatus.UNCHANGED, item_id=team_id)
-    check_seats(change, project, members.keys())
-    put_team_role(change, project, team, grant, concerned)
-    change.tell_team(Notice.TEAM_GRANTED, project, team, **in_a_notice(grant))
-    return RowOutcome(item_id=team_id)
+    await change.load.pending_on([project])
+    return project

@@ -10,6 +10,7 @@ from uuid import UUID
 from app.access.reach import Audience, audience, members_where
 from app.access.resolver import with_scopes
 from app.actions.transaction.ledger import Ledger
+from app.actions.transaction.loader import Loader
 from app.actions.transaction.place import Place
 from app.db.sql import Transaction, in_portions
 from app.db.steps import Steps
@@ -22,6 +23,7 @@ from app.domain.callers import Caller, Service, key_of, require_person, user_id_
 from app.domain.errors import unauthenticated
 from app.domain.events import Action
 from app.domain.ids import Kind, new_id
+from app.domain.moments import in_words
 from app.domain.outcomes import Outcome
 from app.services import Services
 
@@ -40,21 +42,24 @@ _RESHAPING = (
 
 
 class Change:
-    now: datetime  # by the database's clock, and read again once locks are held
-
     def __init__(self, services: Services, sql: Transaction, caller: Caller) -> None:
         self.settings = services.settings
         self.models = services.models
         self.sql = sql
         self.caller = caller
         self.store = Store(sql)
-        self.ledger = Ledger(self.store, services.models)
+        self.ledger = Ledger(services.models)
+        self.load = Loader(self.store, self.ledger)
         self.outbox = Outbox(services.settings)
         self.is_discarded = False
         self.tells_people = True
         self._entries: list[dict[str, Any]] = []
         self._account_entries: dict[UUID, dict[str, Any]] = {}
         self._to_tell = defaultdict[Audience, list[tuple[str, Place, dict[str, str]]]](list)
+
+    @property
+    def now(self) -> datetime:
+        return self.ledger.now
 
     @property
     def actor_id(self) -> UUID | None:
@@ -65,7 +70,7 @@ class Change:
         return with_scopes(self.ledger.access(place, self.actor_id), self.caller)
 
     async def load_actor(self, *, to_change: bool = False) -> User:
-        users = await self.ledger.load_users([require_person(self.caller).id], to_change=to_change)
+        users = await self.load.users([require_person(self.caller).id], to_change=to_change)
         if not users:
             raise unauthenticated("This account was deleted.")
         return users[0]
@@ -135,7 +140,7 @@ class Change:
 
     def _own_id(self, user_id: UUID | None) -> str | None:
         """As it is now: by the time that the event is written, the account may have lost it."""
-        user = self.ledger.users.get(user_id) if user_id else None
+        user = self.ledger.user_if_loaded(user_id)
         return user.external_id if user else None
 
     def tell(self, user_ids: Iterable[UUID], kind: str, place: Place, /, **details: str) -> None:
@@ -187,8 +192,9 @@ class Change:
             await self.store.flush()
             who, notices = self._to_tell.popitem()
             members = await members_where(self.sql, [project.id for _, project, _ in notices], who)
-            for kind, project, details in notices:
-                self.tell(members[project.id], kind, project, **details)
+            with self.telling_people(True):  # as it was when they were noted
+                for kind, project, details in notices:
+                    self.tell(members[project.id], kind, project, **details)
         *earlier, last = list(in_portions(self._entries)) or [[]]
         self._entries, self._account_entries = [], {}
         steps = Steps(self.sql)
@@ -228,6 +234,15 @@ def described(grant: Grant | None) -> dict[str, object] | None:
 def named(kind: Kind, key: UUID, name: str) -> dict[str, str | None]:
     """A team or a custom role in an entry's details, which outlive it."""
     return {"id": kind.format(key), "name": name}
+
+
+def team_in_entry(team: Team) -> dict[str, str | None]:
+    return {**named(Kind.TEAM, team.id, team.name), "externalId": team.external_id}
+
+
+def in_a_notice(grant: Grant) -> dict[str, str]:
+    until = {"until": in_words(grant.expires_at)} if grant.expires_at else {}
+    return {"role": grant.role.name.lower(), **until}
 
 
 def account_ids(user: User) -> dict[str, str | None]:

@@ -1,20 +1,22 @@
 """The rows that an action works on, held in memory while their organizations are locked.
 
-A batch loads what its rows concern once, and then judges each row on what the rows before it left.
-Whoever was not loaded has no access here, so a forgotten load refuses rather than allows.
+A batch loads what its rows concern once (`loader.py`), and then judges each row on what the rows
+before it left. Reading a fact that was not loaded raises `NotLoaded`: it never reads as "nobody".
 """
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Hashable, Iterator, Mapping
+from datetime import datetime
+from typing import Any, Generic, TypeVar
 from uuid import UUID
 
+from sqlmodel import SQLModel
+
 from app.access.resolver import resolve_organization, resolve_project
+from app.actions.transaction.facts import Coverage, Fact
 from app.actions.transaction.place import Place, RowInPlace
-from app.actions.transaction.team_ledger import TeamLedger
-from app.actions.transaction.within import Within
-from app.db.store import Loaded, Store
 from app.db.tables import (
     AccessRequest,
+    CustomRole,
     Invite,
     Membership,
     Organization,
@@ -22,202 +24,319 @@ from app.db.tables import (
     Project,
     ProjectMembership,
     ProjectOffer,
+    Team,
+    TeamMembership,
+    TeamRole,
     User,
 )
-from app.domain.access import Access, TeamGrant
-from app.domain.role_model import RoleModels
-from app.domain.statuses import InviteStatus
+from app.domain.access import Access, Grant, TeamGrant, outlasts
+from app.domain.role_model import Role, RoleModels
+
+Row = TypeVar("Row", bound=SQLModel)
+_NONE: Mapping[Any, Any] = {}
+
+
+class Index(Generic[Row]):
+    """The rows of one kind that belong to a person or an address, their `key`."""
+
+    def __init__(self, coverage: Coverage, fact: Fact, key: str, identity: str, group: str) -> None:
+        self._coverage, self._fact = coverage, fact
+        self._key, self._identity, self._group = key, identity, group
+        # By key, organization, project and identity.
+        self._by_key: dict[Hashable, dict[UUID, dict[UUID | None, dict[UUID, Row]]]] = {}
+        self._by_group: dict[UUID | None, dict[int, Row]] = {}
+
+    def at(self, key: Hashable, place: Place) -> Mapping[UUID, Row]:
+        """Those of exactly this place."""
+        rows: Mapping[UUID, Row] = self._in_organization(key, place).get(place.project_id, _NONE)
+        return rows
+
+    def one(self, key: Hashable, place: Place) -> Row | None:
+        for row in self._in_organization(key, place).get(place.project_id, _NONE).values():
+            return row
+        return None
+
+    def within(self, key: Hashable, place: Place) -> list[Row]:
+        """For an organization, those of its projects too."""
+        if place.project:
+            return list(self.at(key, place).values())
+        return [row for at in self._in_organization(key, place).values() for row in at.values()]
+
+    def all_of(self, group_id: UUID) -> Collection[Row]:
+        """Everyone's: on a project, or in a team."""
+        self._coverage.require(self._fact, None, group_id)
+        return self.loaded_in(group_id)
+
+    def loaded_in(self, group_id: UUID) -> Collection[Row]:
+        return self._by_group.get(group_id, _NONE).values()
+
+    def loaded_for(self, key: Hashable) -> Iterator[Row]:
+        """For keeping copies in step with the database. No rule may count these."""
+        for projects in self._by_key.get(key, _NONE).values():
+            for rows in projects.values():
+                yield from rows.values()
+
+    def add(self, row: Row) -> Row:
+        """Gives the copy that is held already, if there is one."""
+        values = vars(row)
+        kept = self._beside(values).setdefault(values[self._identity], row)
+        self._by_group.setdefault(values[self._group], {})[id(kept)] = kept
+        return kept
+
+    def remove(self, row: Row) -> None:
+        values = vars(row)
+        if self._beside(values).pop(values[self._identity], None) is not None:
+            del self._by_group[values[self._group]][id(row)]
+
+    def _beside(self, values: Mapping[str, Any]) -> dict[UUID, Row]:
+        organizations = self._by_key.setdefault(values[self._key], {})
+        projects = organizations.setdefault(values["organization_id"], {})
+        return projects.setdefault(values.get("project_id"), {})
+
+    def _in_organization(
+        self, key: Hashable, place: Place
+    ) -> Mapping[UUID | None, Mapping[UUID, Row]]:
+        self._coverage.require(self._fact, key, place.organization_id, place.project_id)
+        found: Mapping[Any, Any] = self._by_key.get(key, _NONE).get(place.organization_id, _NONE)
+        return found
 
 
 class Ledger:
-    def __init__(self, store: Store, models: RoleModels) -> None:
-        self._store = store
+    now: datetime  # by the database's clock, and read again once locks are held
+
+    def __init__(self, models: RoleModels) -> None:
         self._models = models
-        self.organizations: dict[UUID, Organization] = {}
-        self.teams = TeamLedger(store)
-        self.projects: dict[UUID, Project] = {}
-        self.users: dict[UUID, User] = {}
-        self.users_by_address: dict[str, User] = {}
-        self._suspended: set[UUID] = set()  # of those who are not among `users`
-        self.members = defaultdict[UUID, dict[UUID, Membership]](dict)  # by place, then by user
-        self.direct_roles = defaultdict[UUID, dict[UUID, ProjectMembership]](dict)  # the reverse
-        self.invites: dict[UUID, Invite] = {}
-        self.pending_invites = defaultdict[UUID, dict[str | None, Invite]](
-            dict
-        )  # by place, address
-        self.invites_to = defaultdict[str | None, dict[UUID, Invite]](dict)
-        self.invites_from = defaultdict[UUID | None, dict[UUID, Invite]](dict)
-        self.requests = defaultdict[UUID, dict[UUID, AccessRequest]](dict)  # by requester
-        self.offers = defaultdict[UUID | None, dict[UUID, ProjectOffer]](dict)  # by sender
+        self.coverage = Coverage()
+        self.organizations: dict[UUID, Organization] = {}  # those that are locked
+        self._users: dict[UUID, User] = {}
+        self._users_by_address: dict[str | None, User] = {}
+        self.forget()
+
+    def forget(self) -> None:
+        """All but the organizations and users, for when rows were written past the ledger."""
+        covered = self.coverage
+        covered.keep_only(Fact.USER)
+        self._projects: dict[UUID, Project] = {}
+        self._teams: dict[UUID, Team] = {}
+        self._team_roles: dict[UUID, dict[UUID, TeamRole]] = {}  # by project, then by team
+        self._custom_roles: dict[UUID, dict[UUID, Role]] = {}  # by organization, then by id
+        self._suspended: set[UUID] = set()
+        self._guests: dict[UUID, set[UUID]] = {}  # by organization
+        self._invitees: dict[str | None, UUID] = {}
+        self.items: dict[UUID, Any] = {}  # invites, requests and offers, also those that are over
+        self.memberships: Index[OrganizationMembership] = Index(
+            covered, Fact.MEMBERSHIP, "user_id", "user_id", "organization_id"
+        )
+        self.direct_roles: Index[ProjectMembership] = Index(
+            covered, Fact.DIRECT_ROLES, "user_id", "user_id", "project_id"
+        )
+        self.team_memberships: Index[TeamMembership] = Index(
+            covered, Fact.TEAM_MEMBERSHIPS, "user_id", "team_id", "team_id"
+        )
+        self.invites_to: Index[Invite] = self._pending(Fact.INVITES_TO, "email_key")
+        self.invites_from: Index[Invite] = self._pending(Fact.INVITES_FROM, "sender_id")
+        self.requests: Index[AccessRequest] = self._pending(Fact.REQUESTS, "user_id")
+        self.offers: Index[ProjectOffer] = self._pending(Fact.OFFERS, "sender_id")
+
+    def _pending(self, fact: Fact, key: str) -> Index[Any]:
+        return Index(self.coverage, fact, key, "id", "project_id")
+
+    # Places and teams
 
     def place(self, organization_id: UUID, project_id: UUID | None = None) -> Place:
         organization = self.organizations[organization_id]
-        project = self.projects[project_id] if project_id else None
-        model = self._models[organization.role_model]
-        return Place(model, organization, project, self.teams.custom_roles[organization_id])
+        self.coverage.require(Fact.CUSTOM_ROLES, organization_id)
+        project = self.find_project(project_id) if project_id else None
+        assert project or not project_id, "the project is gone"
+        custom_roles = self._custom_roles.setdefault(organization_id, {})
+        return Place(self._models[organization.role_model], organization, project, custom_roles)
 
     def place_of(self, row: RowInPlace) -> Place:
         return self.place(row.organization_id, row.project_id)
 
+    def find_project(self, project_id: UUID) -> Project | None:
+        self.coverage.require(Fact.PROJECT, project_id)
+        return self._projects.get(project_id)
+
+    def find_team(self, team_id: UUID) -> Team | None:
+        self.coverage.require(Fact.TEAM, team_id)
+        return self._teams.get(team_id)
+
+    def team(self, team_id: UUID) -> Team:
+        return self.find_team(team_id) or self._teams[team_id]
+
+    def team_roles(self, project: Place) -> Mapping[UUID, TeamRole]:
+        self.coverage.require(Fact.TEAM_ROLES, project.id)
+        return self._team_roles.get(project.id, _NONE)
+
+    def team_grant(self, project: Place, team_id: UUID) -> Grant | None:
+        row = self.team_roles(project).get(team_id)
+        return project.grant_in(row) if row else None
+
+    def projects_of_team(self, team: Team) -> list[Place]:
+        self.coverage.require(Fact.TEAM_PROJECTS, team.id)
+        held = (roles.get(team.id) for roles in self._team_roles.values())
+        return [self.place_of(row) for row in held if row]
+
+    # People
+
+    def find_user(self, user_id: UUID) -> User | None:
+        self.coverage.require(Fact.USER, user_id)
+        return self._users.get(user_id)
+
+    def user(self, user_id: UUID) -> User:
+        return self.find_user(user_id) or self._users[user_id]
+
+    def holder_of(self, email_key: str) -> User | None:
+        self.coverage.require(Fact.USER, email_key)
+        return self._users_by_address.get(email_key)
+
+    def user_if_loaded(self, user_id: UUID | None) -> User | None:
+        return self._users.get(user_id) if user_id else None
+
+    def is_suspended(self, user_id: UUID) -> bool:
+        if user := self._users.get(user_id):
+            return user.suspended_at is not None
+        self.coverage.require(Fact.SUSPENSION, user_id)
+        return user_id in self._suspended
+
+    # Roles
+
+    def membership(self, place: Place, user_id: UUID) -> Membership | None:
+        """Their direct role on a project, or their role in an organization."""
+        return (self.direct_roles if place.project else self.memberships).one(user_id, place)
+
     def access(self, place: Place, user_id: UUID | None) -> Access:
-        joined = self.members[place.organization.id].get(user_id) if user_id else None
+        organization = place.whole_organization
+        joined = self.memberships.one(user_id, organization) if user_id else None
         role, ends = (joined.role, joined.expires_at) if joined else (None, None)
-        project = place.project
-        if project is None:
+        if place.project is None:
             return resolve_organization(place.model, role, ends)
-        row = self.members[project.id].get(user_id) if user_id else None
+        row = self.direct_roles.one(user_id, place) if user_id else None
         direct, direct_ends = (place.role_in(row), row.expires_at) if row else (None, None)
-        teams = self._team_grants(place, user_id) if self.teams.roles[project.id] else ()
-        return resolve_project(
-            place.model, project.visibility, role, ends, direct, direct_ends, teams
-        )
+        teams: tuple[TeamGrant, ...] = ()
+        if joined and (roles := self.team_roles(place)):
+            shared = roles.keys() & self.team_memberships.at(user_id, organization).keys()
+            teams = tuple(TeamGrant(each, place.grant_in(roles[each])) for each in sorted(shared))
+        visibility = place.project.visibility
+        return resolve_project(place.model, visibility, role, ends, direct, direct_ends, teams)
 
-    def _team_grants(self, project: Place, user_id: UUID | None) -> tuple[TeamGrant, ...]:
-        return tuple(
-            TeamGrant(team_id, project.grant_in(role))
-            for team_id, role in sorted(self.teams.roles[project.id].items())
-            if user_id in self.teams.members[team_id]
-        )
+    def has_project_role(self, organization: Place, user_id: UUID) -> bool:
+        return bool(self.direct_roles.within(user_id, organization))
 
-    def is_suspended(self, user_id: UUID | None) -> bool:
-        user = self.users.get(user_id) if user_id else None
-        return user.suspended_at is not None if user else user_id in self._suspended
+    def is_guest(self, organization: Place, user_id: UUID) -> bool:
+        if self.memberships.one(user_id, organization):
+            return False
+        self.coverage.require(Fact.GUEST, user_id, organization.id)
+        return user_id in self._guests.get(organization.id, ())
 
-    def add_user(self, user: User) -> User:
-        user = self.users.setdefault(user.id, user)
-        if user.email_key:
-            self.users_by_address[user.email_key] = user
-        return user
+    def is_in_team(self, organization: Place, team_id: UUID, user_id: UUID | None) -> bool:
+        return user_id is not None and team_id in self.team_memberships.at(user_id, organization)
 
-    def add_membership(self, row: Membership) -> None:
-        if isinstance(row, ProjectMembership):
-            self.members[row.project_id].setdefault(row.user_id, row)
-            self.direct_roles[row.user_id].setdefault(row.project_id, row)
+    def top_role_holders(self, organization: Place) -> list[OrganizationMembership]:
+        self.coverage.require(Fact.OWNERS, organization.id)
+        top = organization.ladder.top.key
+        return [row for row in self.memberships.loaded_in(organization.id) if row.role == top]
+
+    def seated(self, project: Place) -> set[UUID]:
+        """Everyone who has a direct role on it, or is in one of its teams."""
+        teams = map(self.team_memberships.all_of, self.team_roles(project))
+        rows: list[Collection[Any]] = [self.direct_roles.all_of(project.id), *teams]
+        return {row.user_id for each in rows for row in each}
+
+    def invited(self, project: Place) -> set[UUID]:
+        """Each pending invite's addressee, or its own id where the address has no account."""
+        self.coverage.require(Fact.INVITEES, project.id)
+
+        def addressee(invite: Invite) -> UUID:
+            holder = self._users_by_address.get(invite.email_key)
+            return holder.id if holder else self._invitees.get(invite.email_key, invite.id)
+
+        return {i.named_user_id or addressee(i) for i in self.invites_to.all_of(project.id)}
+
+    def people_with_pending_items(self, project: Place) -> set[UUID]:
+        """Who has sent an invite or an offer that is pending on it, or asked for access."""
+        sent: list[Invite | ProjectOffer]
+        sent = [*self.invites_from.all_of(project.id), *self.offers.all_of(project.id)]
+        asking = {request.user_id for request in self.requests.all_of(project.id)}
+        return asking | {item.sender_id for item in sent if item.sender_id}
+
+    # Keeping it up to date
+
+    def add(self, row: Row) -> Row:
+        """A row that was loaded or changed. Gives the copy that is held already, if any."""
+        kept: Any = row
+        if isinstance(row, ProjectMembership | OrganizationMembership | TeamMembership):
+            kept = self._indexes(row)[0].add(row)
+        elif isinstance(row, User):
+            kept = self._users.setdefault(row.id, row)
+            self.coverage.add(Fact.USER, filter(None, (kept.id, kept.email_key)))
+            if kept.email_key:
+                self._users_by_address[kept.email_key] = kept
+        elif isinstance(row, Invite | AccessRequest | ProjectOffer):
+            kept = self.items.setdefault(row.id, row)
+            if kept.status == "PENDING" and not outlasts(vars(kept).get("expires_at"), self.now):
+                self.remove(kept)
+                kept.status = "EXPIRED"
+            for index in self._indexes(kept) if kept.status == "PENDING" else ():
+                index.add(kept)
+        elif isinstance(row, Project):
+            kept = self._projects.setdefault(row.id, row)
+        elif isinstance(row, Team):
+            kept = self._teams.setdefault(row.id, row)
+            self.coverage.add(Fact.TEAM, [row.id])
+        elif isinstance(row, TeamRole):
+            kept = self._team_roles.setdefault(row.project_id, {}).setdefault(row.team_id, row)
+        elif isinstance(row, CustomRole):
+            model = self._models[self.organizations[row.organization_id].role_model]
+            role = model.custom_role(row.id, row.name, row.base_role, row.added_permissions)
+            self._custom_roles.setdefault(row.organization_id, {})[row.id] = role
+        elif isinstance(row, Organization):
+            self.organizations[row.id] = row
+        held: Row = kept
+        return held
+
+    def add_new(self, row: Row) -> Row:
+        """A user, a place or a team that this transaction makes, so that nothing refers to it."""
+        self.coverage.created.add(vars(row)["id"])
+        return self.add(row)
+
+    def add_loaded(self, fact: Fact, row: Any) -> Any:
+        if fact is Fact.SUSPENSION:
+            self._suspended.add(row.id)
+        elif fact is Fact.GUEST:
+            self._guests.setdefault(row.organization_id, set()).add(row.user_id)
+        elif fact is Fact.INVITEES:
+            self._invitees[row.email_key] = row.id
         else:
-            self.members[row.organization_id].setdefault(row.user_id, row)
+            return self.add(row)
+        return row
 
-    def remove_membership(self, place: Place, user_id: UUID) -> None:
-        self.direct_roles[user_id].pop(place.id, None)
-        if row := self.members[place.id].pop(user_id, None):
-            self._store.delete(row)
+    def copy_sort_name(self, user: User) -> None:
+        """As the database's cascade does."""
+        indexes: list[Index[Any]] = [self.memberships, self.direct_roles, self.team_memberships]
+        for index in indexes:
+            for row in index.loaded_for(user.id):
+                row.sort_name = user.sort_name
 
-    def forget_roles(self) -> None:
-        """For when memberships were written past the ledger, and must be loaded afresh."""
-        self.members.clear()
-        self.direct_roles.clear()
-        self.teams.members.clear()
-        self.teams.joined.clear()
+    def remove(self, row: SQLModel) -> None:
+        """Before it ends, or changes whose it is. In the second case, `add` it again afterwards."""
+        if isinstance(row, TeamRole):
+            del self._team_roles[row.project_id][row.team_id]
+        elif isinstance(row, User):
+            del self._users[row.id]
+            self._users_by_address.pop(row.email_key, None)
+        else:
+            for index in self._indexes(row):
+                index.remove(row)
 
-    def add_invite(self, invite: Invite) -> Invite:
-        invite = self.invites.setdefault(invite.id, invite)
-        if invite.status == InviteStatus.PENDING:
-            place_id = invite.project_id or invite.organization_id
-            self.pending_invites[place_id][invite.email_key] = invite
-            self.invites_to[invite.email_key][invite.id] = invite
-            self.invites_from[invite.sender_id][invite.id] = invite
-        return invite
-
-    def unlist_invite(self, invite: Invite) -> None:
-        if self.invites_to[invite.email_key].pop(invite.id, None):
-            del self.pending_invites[invite.project_id or invite.organization_id][invite.email_key]
-            del self.invites_from[invite.sender_id][invite.id]
-
-    def add_request(self, request: AccessRequest) -> AccessRequest:
-        return self.requests[request.user_id].setdefault(request.id, request)
-
-    def add_offer(self, offer: ProjectOffer) -> ProjectOffer:
-        return self.offers[offer.sender_id].setdefault(offer.id, offer)
-
-    async def add_all(self, loaded: Loaded) -> None:
-        """Also loads the projects that the rows are on."""
-        await self.add_projects(loaded[Project])
-        for user in loaded[User]:
-            self.add_user(user)
-        for row in (*loaded[OrganizationMembership], *loaded[ProjectMembership]):
-            self.add_membership(row)
-        await self.load_projects(
-            [role.project_id for role in loaded[ProjectMembership]]
-            + [self.add_invite(invite).project_id for invite in loaded[Invite]]
-            + [self.add_request(request).project_id for request in loaded[AccessRequest]]
-            + [self.add_offer(offer).project_id for offer in loaded[ProjectOffer]]
-        )
-
-    async def load_projects(self, ids: Iterable[UUID | None]) -> None:
-        if missing := {each for each in ids if each and each not in self.projects}:
-            await self.add_projects(await self._store.load(Project, "id = ANY(:ids)", ids=missing))
-
-    async def add_projects(self, projects: Iterable[Project]) -> None:
-        new = [project for project in projects if project.id not in self.projects]
-        self.projects.update((project.id, project) for project in new)
-        await self.teams.load_roles_on(new)
-
-    async def load_users(
-        self, ids: Iterable[UUID], addresses: Iterable[str] = (), *, to_change: bool = False
-    ) -> list[User]:
-        # The lock keeps them from being renamed or deleted before their memberships are written.
-        lock = "FOR UPDATE" if to_change else "FOR KEY SHARE"
-        users = await self._store.load(
-            User,
-            f"(id = ANY(:ids) OR email_key = ANY(:keys)) AND deleted_at IS NULL {lock}",
-            ids=set(ids),
-            keys=set(addresses),
-        )
-        return [self.add_user(user) for user in users]
-
-    async def load_suspensions(self, ids: Iterable[UUID | None]) -> None:
-        """With no lock: a suspension that comes meanwhile counts as coming after this action."""
-        where = "id = ANY(:ids) AND suspended_at IS NOT NULL"
-        self._suspended.update(
-            user.id for user in await self._store.load(User, where, ids=set(ids))
-        )
-
-    async def load_roles(self, places: Collection[Place], user_ids: Iterable[UUID | None]) -> None:
-        """Enough to say what these people may do in exactly these places."""
-        users, within = set(user_ids) - {None}, Within.of(places)
-        await self.teams.load_teams_of((place.organization for place in places), users)
-        loaded = await self._store.load_together(
-            within.roles(":users"), users=users, **within._asdict()
-        )
-        await self.add_all(loaded)
-
-    async def load_affairs(
-        self, places: Collection[Place], user_ids: Iterable[UUID], addresses: Iterable[str] = ()
-    ) -> None:
-        """All that can follow from changing these people's roles in these places."""
-        addresses = set(addresses)
-        users = await self.load_users(user_ids, addresses)
-        within = Within.of(places)
-        loaded = await self._store.load_together(
-            within.affairs(":users", ":keys"),
-            users={user.id for user in users},
-            keys=addresses | {user.invite_key for user in users},
-            **within._asdict(),
-        )
-        await self.add_all(loaded)
-        await self.teams.load_teams_of((p.organization for p in places), [u.id for u in users])
-        await self.load_seats_of_teams(places)
-
-    async def load_seats_of_teams(self, places: Iterable[Place], *others: UUID) -> None:
-        """Where seats are limited: all who are in these projects' teams, and in the `others`."""
-        limited = [place.id for place in places if place.has_seat_limit]
-        team_ids = {team_id for each in limited for team_id in self.teams.roles[each]}
-        if limited and (team_ids or others):
-            await self.teams.load_all_members({*team_ids, *others})
-            # Someone who is both in a team and invited takes one seat.
-            invited = (key for each in limited for key in self.pending_invites[each] if key)
-            await self.load_users([], invited)
-
-    async def load_top_role_holders(self, *places: Place) -> list[UUID]:
-        if not places:
-            return []
-        holders = await self._store.load(
-            OrganizationMembership,
-            "(organization_id, role) IN (SELECT * FROM unnest(:ids::uuid[], :roles::text[]))",
-            ids=[place.organization.id for place in places],
-            roles=[place.model.organization_roles.top.key for place in places],
-        )
-        for holder in holders:
-            self.add_membership(holder)
-        user_ids = [holder.user_id for holder in holders]
-        await self.load_suspensions(user_ids)
-        return user_ids
+    def _indexes(self, row: SQLModel) -> tuple[Index[Any], ...]:
+        if isinstance(row, ProjectMembership):
+            return (self.direct_roles,)
+        if isinstance(row, OrganizationMembership):
+            return (self.memberships,)
+        if isinstance(row, TeamMembership):
+            return (self.team_memberships,)
+        if isinstance(row, Invite):
+            return self.invites_to, self.invites_from
+        return (self.requests if isinstance(row, AccessRequest) else self.offers,)

@@ -1,7 +1,7 @@
 """An organization or one of its projects, as an action holds it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
 from uuid import UUID
 
@@ -28,8 +28,8 @@ RowInPlace = Invite | AccessRequest | ProjectOffer | ProjectMembership | TeamRol
 class Place:
     model: RoleModel
     organization: Organization
-    project: Project | None = None
-    custom_roles: Mapping[UUID, Role] = field(default_factory=dict)  # the organization's
+    project: Project | None
+    custom_roles: Mapping[UUID, Role]  # the organization's
 
     @cached_property
     def id(self) -> UUID:
@@ -47,9 +47,13 @@ class Place:
     def ladder(self) -> Ladder:
         return self.model.project_roles if self.project else self.model.organization_roles
 
-    @property
+    @cached_property
+    def organization_id(self) -> UUID:
+        return self.organization.id
+
+    @cached_property
     def whole_organization(self) -> "Place":
-        return Place(self.model, self.organization, None, self.custom_roles)
+        return replace(self, project=None) if self.project else self
 
     @property
     def limits_seats(self) -> bool:
@@ -59,10 +63,6 @@ class Place:
     @property
     def has_seat_limit(self) -> bool:
         return self.project is not None and self.limits_seats
-
-    def holds(self, row: RowInPlace) -> bool:
-        in_organization = row.organization_id == self.organization.id
-        return in_organization and self.project_id in (None, row.project_id)
 
     def parse_role(self, named: str) -> Role:
         """The role that a caller named: by its key or, on a project, by a custom role's id."""

@@ -75,7 +75,7 @@ async def _run(
 ) -> Outcome:
     change = Change(services, sql, caller)
     if getattr(work, "__wrapped__", work) not in _LOCKING_FIRST:
-        change.now = await sql.fetchval("SELECT now()")
+        change.ledger.now = await sql.fetchval("SELECT now()")
     try:
         outcome = await work(change)
     except Refusal as refusal:

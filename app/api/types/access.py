@@ -14,9 +14,9 @@ from app.api.types.custom_roles import CustomRole, custom_role_of
 from app.api.types.teams import Team
 from app.domain import access, outcomes, role_model
 from app.domain.access import SourceKind
+from app.domain.allowed import addable_roles, grantable_roles
 from app.domain.errors import Refusal
 from app.domain.file_rules import FileOperation
-from app.domain.granting import addable_roles, grantable_roles
 from app.domain.role_model import Visibility
 
 

@@ -16,8 +16,9 @@ from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First
 from app.api.types.custom_roles import CustomRole, custom_role_of
 from app.api.types.teams import Team
 from app.db.sql import Row
-from app.domain import granting
+from app.domain import allowed
 from app.domain.access import Access
+from app.domain.admission import OtherOwners, is_lasting_owner
 from app.domain.ids import Kind
 from app.domain.statuses import DeliveryState
 from app.reads import directories, members, teams
@@ -110,11 +111,11 @@ class _Member(Node):
     @field()
     async def viewer_can_remove(self, info: Info) -> bool:
         """Whether the viewer may remove them."""
-        allowed = granting.may_remove(self.access, self.held, to_self=self.is_viewer)
-        return allowed and not await self._is_last_owner(info)
+        may = allowed.may_remove(self.access, self.held, to_self=self.is_viewer)
+        return may and not await self._is_last_owner(info)
 
     async def _assignable(self, info: Info) -> list[str]:
-        roles = granting.assignable_roles(self.access, self.held, to_self=self.is_viewer)
+        roles = allowed.assignable_roles(self.access, self.held, to_self=self.is_viewer)
         if roles and await self._is_last_owner(info):
             return [role for role in roles if role == self.held.role_key]
         return list(roles)
@@ -127,11 +128,14 @@ class _Member(Node):
 async def is_last_owner(
     info: Info, organization_id: UUID, held: Access, *, suspended: bool = False
 ) -> bool:
-    if held.is_on_project or not granting.anchors_organization(held):
+    if not is_lasting_owner(held):
         return False
     key = (organization_id, held.ladder.top.key)
     holders = await info.context.load(members.lasting_holders, key)
-    return holders is not None and holders["total" if suspended else "active"] == 1
+    if holders is None:
+        return False
+    others = OtherOwners(holders["total"] - 1, holders["active"] - (not suspended), suspended)
+    return allowed.is_last_owner(held, others)
 
 
 @object_type

@@ -21,6 +21,7 @@ from app.api.types.custom_roles import CustomRole, custom_role_of
 from app.db.sql import Row
 from app.domain import granting
 from app.domain.access import Access, Grant
+from app.domain.allowed import may_invite
 from app.domain.ids import Kind
 from app.domain.permissions import ProjectPermission
 from app.domain.role_model import Role
@@ -88,9 +89,7 @@ class Invite(Node):
     def viewer_can_resend(self) -> bool:
         """Whether the viewer may resend it: it is pending or expired, and they could send it."""
         grant = Grant(self.offered, self.membership_expires_at)
-        return self.status in OPEN and granting.passes(
-            partial(granting.check_invite, self.access, grant)
-        )
+        return self.status in OPEN and may_invite(self.access, grant)
 
     @field()
     def viewer_can_cancel(self) -> bool:

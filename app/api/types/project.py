@@ -34,6 +34,7 @@ from app.api.types.teams import ProjectTeam
 from app.db.sql import Row
 from app.domain import access as domain
 from app.domain import granting, team_rules
+from app.domain.allowed import may_leave, requestable_roles
 from app.domain.errors import ErrorCode, Refusal, not_found
 from app.domain.file_rules import FileRules
 from app.domain.ids import Kind, PlaceId
@@ -119,19 +120,19 @@ class Project(Node):
     @field()
     def viewer_requestable_roles(self, info: Info) -> list[str]:
         """The roles that the viewer may ask for."""
-        return list(granting.requestable_roles(self.access)) if info.context.reader.user_id else []
+        return list(requestable_roles(self.access)) if info.context.reader.user_id else []
 
     @field()
     async def viewer_can_request_access(self, info: Info) -> bool:
         """Whether there is a role to ask for, and no request of theirs is pending."""
-        if not (info.context.reader.user_id and granting.requestable_roles(self.access)):
+        if not (info.context.reader.user_id and requestable_roles(self.access)):
             return False
         return await info.context.load(pending.own_pending_requests, self.key) is None
 
     @field()
     def viewer_can_leave(self) -> bool:
         """Whether the viewer has a direct role that they may give up."""
-        return granting.passes(partial(granting.check_leave, self.access))
+        return may_leave(self.access)
 
     @field(guards.CanViewMembers, graphql_type=int | None)
     def member_count(self, info: Info) -> Awaitable[int | None] | int:

@@ -18,6 +18,7 @@ from app.api.types.custom_roles import CustomRole, custom_role_of
 from app.db.sql import Row
 from app.domain import team_rules
 from app.domain.access import Access, Grant
+from app.domain.allowed import may_grant_to_team
 from app.domain.granting import passes
 from app.domain.ids import Kind
 from app.reads import candidates, teams
@@ -225,11 +226,10 @@ class ProjectTeam(_HeldRole):
         reader = info.context.reader
         held, is_in = _held(reader, self.row), self.row["viewer_maintains"] is not None
         own = access_in(reader, self.row).direct if is_in else None
-        check = partial(team_rules.check_grant, self.access, held)
         return [
             role.key
             for role in self.access.ladder
-            if passes(partial(check, Grant(role, held.expires_at), own))
+            if may_grant_to_team(self.access, held, Grant(role, held.expires_at), own)
         ]
 
     @classmethod

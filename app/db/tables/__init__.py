@@ -30,6 +30,7 @@ from app.db.tables.people import (
 )
 from app.db.tables.places import (
     BillingLink,
+    Guest,
     Membership,
     Organization,
     OrganizationMembership,
@@ -51,6 +52,7 @@ __all__ = [
     "DirectoryToken",
     "DirectoryUser",
     "Event",
+    "Guest",
     "IdempotencyKey",
     "Identity",
     "Invite",

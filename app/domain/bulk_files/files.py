@@ -12,6 +12,8 @@ from app.domain.member_files.dates import END_OF_DAY
 from app.domain.member_files.rows import quoted
 from app.domain.text import name_key, optional_line, optional_prose, required_line, sort_name
 
+Progress = Callable[[str, int, int | None], None]  # a step, how much of it is done, and of how much
+
 Values = tuple[object, ...]
 
 _YES_OR_NO = {

@@ -3,14 +3,13 @@
 `wanted_memberships` has two more verbs: remove, for what is pruned, and skip, for what has ended.
 """
 
-from app.actions.bulk import plan_custom_roles as custom_roles
-from app.actions.bulk.plan_steps import find_unknown
-from app.actions.bulk.references import ORGANIZATIONS, PROJECTS, STORED_MEMBERSHIPS, USERS
-from app.actions.bulk.stage import Stage
+from app.bulk import plan_custom_roles as custom_roles
+from app.bulk.plan_steps import find_unknown
+from app.bulk.references import ORGANIZATIONS, PROJECTS, STORED_MEMBERSHIPS, USERS
+from app.bulk.stage import Stage
 from app.domain.bulk_files.files import MEMBERSHIPS
 from app.domain.member_files.cells import RoleNames
 from app.domain.role_model import RoleModel
-from app.domain.seats import seat_limit, seats_used
 
 _PLACES = """
     SELECT k.ref, FALSE AS is_project, k.id, k.id AS organization_id FROM known_organizations k
@@ -78,24 +77,17 @@ async def list_concerned(stage: Stage) -> None:
         FROM (SELECT organization_id AS id FROM known_places
             UNION SELECT organization_id FROM placed_teams) ids
         LEFT JOIN wanted_organizations w USING (id) LEFT JOIN organizations s USING (id)
-        JOIN unnest(:keys::text[], :tops::text[], :owners::text[], :guests::bool[], :teams::bool[],
-            :free::int[]) m (role_model, top, sole_owner, has_guests, has_teams, free_seats)
+        JOIN unnest(:keys::text[], :owners::text[], :guests::bool[], :teams::bool[])
+            m (role_model, sole_owner, has_guests, has_teams)
             ON m.role_model = coalesce(s.role_model, w.role_model)""",
         "id",
         keys=[model.key for model in stage.models],
-        tops=[model.organization_roles.top.key for model in stage.models],
         owners=[
             model.project_roles.top.key if model.project_roles.top_is_unique else None
             for model in stage.models
         ],
         guests=[model.has_guests for model in stage.models],
         teams=[model.has_teams for model in stage.models],
-        free=[-seats_used(model, 0, 0) for model in stage.models],
-    )
-    await stage.interpret(
-        "seats",
-        "SELECT role_model, '', plan FROM concerned",
-        lambda model, _, plan: seat_limit(model, plan),
     )
 
 

@@ -4,14 +4,13 @@ Each `wanted_…` table has a `verb`: add, change or keep. A null in it stands f
 except in the columns that may be blank, where `Stage.has` tells.
 """
 
-from app.actions.bulk import plan_custom_roles, plan_memberships, plan_teams
-from app.actions.bulk.plan_steps import identify, list_known, place_in_organizations
-from app.actions.bulk.references import ORGANIZATIONS, PROJECTS, USERS, Named
-from app.actions.bulk.stage import Parse, Stage
-from app.actions.projects import offered_visibility
+from app.bulk import plan_custom_roles, plan_memberships, plan_teams
+from app.bulk.plan_steps import identify, list_known, place_in_organizations
+from app.bulk.references import ORGANIZATIONS, PROJECTS, USERS, Named
+from app.bulk.stage import Parse, Stage
 from app.domain.errors import invalid
 from app.domain.member_files.rows import quoted
-from app.domain.role_model import RoleModel, Visibility
+from app.domain.role_model import RoleModel, Visibility, offered_visibility
 from app.domain.seats import parse_plan
 
 

@@ -1,7 +1,7 @@
 """The steps that files share in finding the rows that they name."""
 
-from app.actions.bulk.references import ORGANIZATIONS, Named
-from app.actions.bulk.stage import Stage
+from app.bulk.references import ORGANIZATIONS, Named
+from app.bulk.stage import Stage
 from app.domain.bulk_files.files import File
 
 

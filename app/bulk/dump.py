@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from app.actions.bulk.references import (
+from app.bulk.references import (
     CUSTOM_ROLES,
     ORGANIZATIONS,
     PROJECTS,
@@ -15,10 +15,9 @@ from app.actions.bulk.references import (
     TEAMS,
     USERS,
 )
-from app.actions.bulk.stage import Progress
 from app.db.single import single_connection
 from app.db.sql import Connection
-from app.domain.bulk_files.files import FILES, MEMBERSHIPS, TEAM_MEMBERS, TEAM_ROLES, File
+from app.domain.bulk_files.files import FILES, MEMBERSHIPS, TEAM_MEMBERS, TEAM_ROLES, File, Progress
 from app.domain.errors import SetupError
 from app.domain.formulas import guarded
 from app.services import Services

@@ -6,13 +6,11 @@ from itertools import islice
 from pathlib import Path
 
 from app.db.single import SingleConnection
-from app.domain.bulk_files.files import BASIC_FILES, FILES, File, Values
+from app.domain.bulk_files.files import BASIC_FILES, FILES, File, Progress, Values
 from app.domain.bulk_files.reader import Finding, Reader
 from app.domain.errors import Refusal
 from app.domain.ids import new_id
 from app.domain.role_model import RoleModel, RoleModels
-
-Progress = Callable[[str, int, int | None], None]  # a step, how much of it is done, and of how much
 
 Parse = Callable[[RoleModel, str, str], object]
 

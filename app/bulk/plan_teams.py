@@ -3,23 +3,23 @@
 The last two have the verbs of `wanted_memberships`, and are planned after it.
 """
 
-from app.actions.bulk import plan_custom_roles as custom_roles
-from app.actions.bulk.plan_memberships import verb_for_role
-from app.actions.bulk.plan_steps import (
+from app.bulk import plan_custom_roles as custom_roles
+from app.bulk.plan_memberships import verb_for_role
+from app.bulk.plan_steps import (
     find_namesakes,
     find_unknown,
     identify,
     list_known,
     place_in_organizations,
 )
-from app.actions.bulk.references import (
+from app.bulk.references import (
     PROJECTS,
     STORED_TEAM_MEMBERS,
     STORED_TEAM_ROLES,
     TEAMS,
     USERS,
 )
-from app.actions.bulk.stage import Stage
+from app.bulk.stage import Stage
 from app.domain.bulk_files.files import ORGANIZATIONS, TEAM_MEMBERS, TEAM_ROLES, File
 from app.domain.errors import invalid
 from app.domain.member_files.cells import RoleNames

@@ -2,9 +2,9 @@
 
 import re
 
-from app.actions.bulk.plan_steps import find_namesakes, place_in_organizations
-from app.actions.bulk.references import CUSTOM_ROLES
-from app.actions.bulk.stage import Stage
+from app.bulk.plan_steps import find_namesakes, place_in_organizations
+from app.bulk.references import CUSTOM_ROLES
+from app.bulk.stage import Stage
 from app.domain import team_rules
 from app.domain.bulk_files.files import File
 from app.domain.member_files.cells import RoleNames

@@ -1,0 +1,142 @@
+"""Giving and taking a person's own role, in an organization or on a project."""
+
+from collections.abc import Callable, Set
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from app.actions.pending import close_all_of_leaver
+from app.actions.roles import rows
+from app.actions.roles.headcount import heir_of, other_owners, seats_on
+from app.actions.transaction.change import Change
+from app.actions.transaction.place import Place
+from app.db.tables import User
+from app.domain import granting
+from app.domain.access import Access, Grant
+from app.domain.admission import Gain, Loss, judge_gain, judge_loss, unknown
+from app.domain.events import Action, Notice
+from app.domain.seats import Seats
+from app.domain.ways import Way
+
+
+def give_role(
+    change: Change,
+    way: Way,
+    place: Place,
+    user: User,
+    grant: Grant,
+    action: Action,
+    *,
+    check_granting: Callable[..., None] = granting.check_set_role,
+    once_judged: Callable[[], None] = lambda: None,
+    address_typed: bool = False,
+) -> bool:
+    """Judges it, writes it, and audits it as `action`. Says whether that changed anything.
+
+    `once_judged` marks the invite or request as answered, which the role would else make obsolete.
+    """
+    held = _check_gain(change, way, place, user.id, grant, check_granting, {user.id})
+    once_judged()
+    if grant == held.direct:
+        return False
+    rows.put_role(change, way, place, user, grant, action, held, address_typed=address_typed)
+    return True
+
+
+def check_invite(
+    change: Change,
+    way: Way,
+    place: Place,
+    user_id: UUID | None,
+    grant: Grant,
+    *,
+    takes_seat: bool = True,
+    check_granting: Callable[..., None] = granting.check_newcomer,
+) -> None:
+    """An invite is judged as the role that it promises. `user_id` is None for a stranger."""
+    coming = {user_id} if takes_seat else set()
+    _check_gain(change, way, place, user_id, grant, check_granting, coming)
+
+
+def check_move(target: Place, remaining: Set[UUID]) -> None:
+    """Those who remain on a project all come into the `target` organization's plan at once."""
+    seats = [Seats(target.organization.plan, remaining, set(), set())]
+    judge_gain(Gain(Way.MOVE, target.model, None, None, unknown, unknown, lambda: seats))
+
+
+def _check_gain(
+    change: Change,
+    way: Way,
+    place: Place,
+    user_id: UUID | None,
+    grant: Grant,
+    check_granting: Callable[..., None],
+    coming: Set[UUID | None],
+) -> Access:
+    ledger, held = change.ledger, change.ledger.access(place, user_id)
+
+    def as_actor() -> None:
+        to_self = user_id is not None and user_id == change.actor_id
+        check_granting(change.actor_access(place), held, grant, to_self=to_self)
+
+    owners = partial(other_owners, ledger, place, user_id) if user_id else unknown
+    seats = partial(seats_on, ledger, [place], coming)
+    judge_gain(Gain(way, place.model, held, grant, as_actor, owners, seats))
+    return held
+
+
+def check_loss(change: Change, way: Way, place: Place, user_id: UUID) -> None:
+    held = change.ledger.access(place, user_id)
+
+    def as_actor() -> None:
+        if way is Way.LEAVING:
+            granting.check_leave(held)
+        else:
+            to_self = user_id == change.actor_id
+            granting.check_remove(change.actor_access(place), held, to_self=to_self)
+
+    judge_loss(Loss(way, held, as_actor, partial(other_owners, change.ledger, place, user_id)))
+
+
+def take_role(
+    change: Change,
+    way: Way,
+    place: Place,
+    user: User,
+    *,
+    keeps_project_roles: bool = False,
+    **details: Any,
+) -> None:
+    """Whoever goes from an organization, as a member or as a guest, takes nothing along."""
+    check_loss(change, way, place, user.id)
+    ledger, action = change.ledger, _action_of_loss(change, way, user)
+    rows.drop_role(change, way, place, user, action, **details)
+    if place.project or keeps_project_roles:
+        return
+    for row in ledger.direct_roles.within(user.id, place):
+        project = ledger.place_of(row)
+        rows.drop_role(change, way, project, user, action)
+        if row.is_sole_owner:
+            pass_on(change, project)
+    close_all_of_leaver(change, place, user)
+
+
+def pass_on(change: Change, project: Place) -> None:
+    """A project whose one owner has gone goes to an owner of its organization."""
+    heir = change.ledger.user(heir_of(change.ledger, project.whole_organization))
+    owner = project.ladder.top
+    give_role(change, Way.SUCCESSION, project, heir, Grant(owner), Action.OWNERSHIP_TRANSFERRED)
+    change.tell([heir.id], Notice.OWNERSHIP_RECEIVED, project, role=owner.name.lower())
+    change.tell_members(Notice.OWNER_CHANGED, project, _is_not_owner, role=owner.name.lower())
+
+
+def _is_not_owner(member: Access) -> bool:
+    return not member.is_sole_owner
+
+
+def _action_of_loss(change: Change, way: Way, user: User) -> Action:
+    if way is Way.EXPIRY:
+        return Action.MEMBER_EXPIRED
+    removes_self = way is Way.REMOVAL and user.id == change.actor_id
+    leaves = removes_self or way in (Way.LEAVING, Way.ACCOUNT_DELETION)
+    return Action.MEMBER_LEFT if leaves else Action.MEMBER_REMOVED

@@ -1,0 +1,38 @@
+"""The facts about other people that the admission asks for, from the ledger."""
+
+from collections.abc import Iterable, Iterator, Set
+from uuid import UUID
+
+from app.access.resolver import resolve_organization
+from app.actions.transaction.ledger import Ledger
+from app.actions.transaction.place import Place
+from app.db.tables import OrganizationMembership
+from app.domain.admission import OtherOwners, is_lasting_owner
+from app.domain.seats import Seats
+
+
+def seats_on(ledger: Ledger, places: Iterable[Place], coming: Set[UUID | None]) -> Iterator[Seats]:
+    for place in places:
+        if place.has_seat_limit:
+            plan = place.organization.plan
+            yield Seats(plan, coming, ledger.seated(place), ledger.invited(place))
+
+
+def other_owners(ledger: Ledger, organization: Place, user_id: UUID) -> OtherOwners:
+    others = [row for row in _lasting_owners(ledger, organization) if row.user_id != user_id]
+    active = sum(not ledger.is_suspended(row.user_id) for row in others)
+    return OtherOwners(len(others), active, ledger.is_suspended(user_id), organization.name)
+
+
+def heir_of(ledger: Ledger, organization: Place) -> UUID:
+    """The longest-standing lasting owner. One who is suspended comes after all who are not."""
+    rows = _lasting_owners(ledger, organization)
+    return min((ledger.is_suspended(r.user_id), r.role_since, r.user_id) for r in rows)[-1]
+
+
+def _lasting_owners(ledger: Ledger, organization: Place) -> list[OrganizationMembership]:
+    return [
+        row
+        for row in ledger.top_role_holders(organization)
+        if is_lasting_owner(resolve_organization(organization.model, row.role, row.expires_at))
+    ]

@@ -1,0 +1,192 @@
+"""Writes a role that has been judged, audits that, and closes what it makes obsolete."""
+
+from datetime import datetime
+from typing import Any
+
+from app.actions.pending import close_after_direct_role, close_obsolete
+from app.actions.transaction.change import Change, described, team_in_entry
+from app.actions.transaction.place import Place
+from app.db.store import made
+from app.db.tables import (
+    Membership,
+    OrganizationMembership,
+    ProjectMembership,
+    Team,
+    TeamMembership,
+    TeamRole,
+    User,
+)
+from app.delivery import live
+from app.domain.access import Access, Grant
+from app.domain.events import Action
+from app.domain.ways import Way
+
+
+def put_role(
+    change: Change,
+    way: Way,
+    place: Place,
+    user: User,
+    grant: Grant,
+    action: Action,
+    before: Access,
+    *,
+    address_typed: bool,
+) -> None:
+    row = change.ledger.membership(place, user.id) or _new_row(change, place, user, grant)
+    if row.role != grant.role.key:
+        row.role, row.role_since = grant.role.key, change.now
+    if row.expires_at != grant.expires_at:
+        row.expires_at, row.warned_of_expiry = grant.expires_at, False
+    if isinstance(row, ProjectMembership):
+        row.is_sole_owner = place.ladder.is_unique(grant.role)
+        row.custom_role_id = grant.role.custom_id
+        row.address_typed |= address_typed
+    change.store.save(row, judged=True)
+    held = before.direct or before.inherited
+    change.record(action, place, subject_id=user.id, before=described(held), after=described(grant))
+    _follow_role(change, way, place, user, action, before.direct, grant)
+
+
+def backdate(
+    change: Change, place: Place, user: User, added_at: datetime, role_since: datetime
+) -> None:
+    row = change.ledger.membership(place, user.id)
+    assert row
+    row.added_at, row.role_since = added_at, role_since
+    change.store.save(row, judged=True)
+
+
+def drop_role(
+    change: Change, way: Way, place: Place, user: User, action: Action, **details: Any
+) -> None:
+    ledger, before = change.ledger, change.ledger.access(place, user.id).direct
+    if not place.project:  # A team has only members of its organization.
+        for team_id in list(ledger.team_memberships.at(user.id, place)):
+            take_out_of_team(change, way, place, ledger.team(team_id), user)
+            # The team's projects need not be loaded, so the watchers of all are told.
+            change.outbox.announce(place.id, Action.TEAM_MEMBER_REMOVED, live.MEMBERS)
+    if row := ledger.membership(place, user.id):
+        _delete(change, row)
+    # What they inherit here doesn't go along with a project that moves.
+    after = None if way is Way.MOVE else described(ledger.access(place, user.id).inherited)
+    change.record(
+        action, place, subject_id=user.id, before=described(before), after=after, **details
+    )
+    _follow_role(change, way, place, user, action, before, None)
+
+
+def _new_row(change: Change, place: Place, user: User, grant: Grant) -> Membership:
+    values: dict[str, Any] = {
+        "organization_id": place.organization_id,
+        "user_id": user.id,
+        "sort_name": user.sort_name,
+        "role": grant.role.key,
+        "added_at": change.now,
+        "role_since": change.now,
+    }
+    if place.project:
+        return change.ledger.add(made(ProjectMembership, project_id=place.id, **values))
+    return change.ledger.add(made(OrganizationMembership, **values))
+
+
+def _delete(change: Change, row: Membership | TeamMembership | TeamRole) -> None:
+    change.ledger.remove(row)
+    change.store.delete(row, judged=True)
+
+
+def _follow_role(
+    change: Change, way: Way, place: Place, user: User, action: Action, *grants: Grant | None
+) -> None:
+    change.outbox.announce(user.id, live.ACCESS)
+    if (
+        place.project
+        or any(grant and grant.role.project_role for grant in grants)
+        or change.ledger.team_memberships.at(user.id, place)
+    ):
+        change.outbox.announce(place.id, action, live.MEMBERS)
+    if way is not Way.MERGE:  # which hands what is pending over, and closes the rest afterwards
+        close_after_direct_role(change, place, user)
+
+
+def put_in_team(
+    change: Change, way: Way, organization: Place, team: Team, user: User, is_maintainer: bool
+) -> None:
+    row = change.ledger.team_memberships.at(user.id, organization).get(team.id)
+    action = Action.TEAM_MEMBER_CHANGED if row else Action.TEAM_MEMBER_ADDED
+    before = _in_entry(row)
+    row = row or made(
+        TeamMembership,
+        organization_id=team.organization_id,
+        team_id=team.id,
+        user_id=user.id,
+        sort_name=user.sort_name,
+        added_at=change.now,
+    )
+    row.is_maintainer = is_maintainer
+    change.ledger.add(change.store.save(row, judged=True))
+    _follow_team(change, way, organization, team, user, action, before=before, after=_in_entry(row))
+
+
+def take_out_of_team(change: Change, way: Way, organization: Place, team: Team, user: User) -> None:
+    row = change.ledger.team_memberships.at(user.id, organization)[team.id]
+    _delete(change, row)
+    action = Action.TEAM_MEMBER_REMOVED
+    _follow_team(change, way, organization, team, user, action, before=_in_entry(row), after=None)
+
+
+def _in_entry(row: TeamMembership | None) -> dict[str, bool] | None:
+    return {"isMaintainer": row.is_maintainer} if row else None
+
+
+def _follow_team(
+    change: Change, way: Way, place: Place, team: Team, user: User, action: Action, **details: Any
+) -> None:
+    change.record(action, place, subject_id=user.id, team=team_in_entry(team), **details)
+    change.outbox.announce(user.id, live.ACCESS)
+    if action is not Action.TEAM_MEMBER_CHANGED and way is not Way.MERGE:
+        close_obsolete(change, place, user.id, is_removal=action is Action.TEAM_MEMBER_REMOVED)
+
+
+def put_team_role(change: Change, project: Place, team: Team, grant: Grant) -> None:
+    before = change.ledger.team_grant(project, team.id)
+    row = change.ledger.team_roles(project).get(team.id) or TeamRole(
+        organization_id=team.organization_id,
+        project_id=project.id,
+        team_id=team.id,
+        role=grant.role.key,
+        added_at=change.now,
+    )
+    row.role, row.custom_role_id = grant.role.key, grant.role.custom_id
+    row.expires_at = grant.expires_at
+    change.ledger.add(change.store.save(row, judged=True))
+    _follow_team_role(change, project, team, Action.TEAM_GRANTED, before, grant)
+
+
+def drop_team_role(change: Change, way: Way, project: Place, team: Team) -> None:
+    row = change.ledger.team_roles(project)[team.id]
+    _delete(change, row)
+    action = Action.TEAM_EXPIRED if way is Way.EXPIRY else Action.TEAM_REMOVED
+    _follow_team_role(change, project, team, action, project.grant_in(row), None)
+
+
+def _follow_team_role(
+    change: Change,
+    project: Place,
+    team: Team,
+    action: Action,
+    before: Grant | None,
+    after: Grant | None,
+) -> None:
+    ledger = change.ledger
+    assert project.project
+    # As the database's trigger does. Otherwise, saving the project would undo its work.
+    project.project.has_teams = bool(ledger.team_roles(project))
+    change.record(
+        action, project, team=team_in_entry(team), before=described(before), after=described(after)
+    )
+    change.outbox.announce(project.id, action, live.MEMBERS)
+    change.outbox.announce(team.organization_id, action)  # for a page that shows the team
+    for user_id in ledger.people_with_pending_items(project):
+        if ledger.is_in_team(project.whole_organization, team.id, user_id):
+            close_obsolete(change, project, user_id)
