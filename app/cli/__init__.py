@@ -1,5 +1,8 @@
 """The `roster` command. Each subcommand is a module that imports the heavy parts when it runs."""
 
+import atexit
+import gc
+
 import click
 
 from app import __version__
@@ -65,5 +68,8 @@ def main(context: click.Context) -> None:
     Settings come from ROSTER_* environment variables, which docs/settings.md lists. Without
     ROSTER_DATABASE_URL, Roster runs an embedded PostgreSQL. Add -h to any command for its help.
     """
+    # Or the collector walks the modules again and again while they load, and then at the exit.
+    gc.set_threshold(20_000, 10, 10)
+    atexit.register(gc.freeze)
     drop_foreign_variables()
     warn_of_unknown_settings(in_log=context.invoked_subcommand in ("serve", "worker"))
