@@ -7,6 +7,7 @@ from inspect import isawaitable
 from time import perf_counter
 from typing import Any
 
+from cachetools import LRUCache, cached
 from graphql import ExecutionResult, GraphQLError, OperationType, subscribe
 from graphql import execute as execute_document
 
@@ -20,6 +21,7 @@ from app.api.schema import schema
 from app.domain.callers import Caller
 from app.domain.errors import ErrorCode, Refusal
 from app.services import Services
+from app.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -31,10 +33,15 @@ async def execute(
 ) -> Reply:
     """For callers inside the process."""
     try:
-        operation = Documents(services.settings).prepare(query, None, variables or {})
+        operation = _documents(services.settings).prepare(query, None, variables or {})
         return await run(Context(services, caller), operation, variables or {})
     except RequestError as refused:
         return error_reply(refused)
+
+
+@cached(LRUCache(1), key=id)  # The result holds the settings, so no others can take their id.
+def _documents(settings: Settings) -> Documents:
+    return Documents(settings)
 
 
 async def run(context: Context, operation: Operation, variables: dict[str, Any]) -> Reply:
