@@ -3,7 +3,7 @@
 import asyncio
 import secrets
 import socket
-from contextlib import asynccontextmanager, nullcontext
+from contextlib import asynccontextmanager, closing, nullcontext
 from unittest.mock import AsyncMock, patch
 
 import pytest
@@ -16,6 +16,7 @@ from app.main import create_app
 from app.settings import Settings
 from tests.support.cast import Cast, address
 from tests.support.client import Client
+from tests.support.connections import Connections
 from tests.support.mailbox import Mailbox
 from tests.support.replies import Refused
 from tests.support.statements import marking_requests
@@ -30,8 +31,9 @@ class Roster:
     host: Client
     backend: Client
 
-    def __init__(self, http, url, database_url, services):
+    def __init__(self, http, url, database_url, services, connections=None):
         self._http = http
+        self._connections = connections or http
         self.url = url
         self.database_url = database_url
         self.services = services
@@ -41,7 +43,7 @@ class Roster:
         self.anonymous = self.client(None)
 
     def client(self, token, **details):
-        return Client(self._http, self.url, token, **details)
+        return Client(self._connections, self.url, token, **details)
 
     async def service(self, *scopes):
         """A caller with a new service key."""
@@ -140,7 +142,7 @@ class _Server(uvicorn.Server):
 async def serve(http, database_url, *, timed_chores=False, **settings):
     """Tests run the chores when they want them. On a timer, they would write into any test."""
     # asyncio turns Nagle's algorithm, and its 40 ms a reply, off only if the protocol is named.
-    with socket.socket(proto=socket.IPPROTO_TCP) as listener:
+    with socket.socket(proto=socket.IPPROTO_TCP) as listener, closing(Connections()) as connections:
         listener.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         app = create_app(Settings(**{"public_url": url, **settings}), database_url)
@@ -159,7 +161,7 @@ async def serve(http, database_url, *, timed_chores=False, **settings):
                 while not server.started:
                     assert not serving.done(), "The server did not start; its log says why."
                     await asyncio.sleep(0.005)
-            roster = Roster(http, url, database_url, app.state.services)
+            roster = Roster(http, url, database_url, app.state.services, connections)
             roster.host = await roster.service("check", "sessions", "plans", "events")
             roster.backend = await roster.service(*Scope)
             yield roster
