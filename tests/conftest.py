@@ -9,6 +9,7 @@ PostgreSQL is the embedded one, unless ROSTER_TEST_DATABASE_URL names a server o
 may create and drop databases.
 """
 
+import asyncio
 import gc
 import os
 import sys
@@ -19,6 +20,7 @@ from pathlib import Path
 
 import httpx
 import pytest
+import uvloop
 
 # Many container images forbid caching bytecode. Each `roster` process that a test starts would then
 # compile the whole program again.
@@ -27,6 +29,7 @@ sys.dont_write_bytecode = False
 gc.set_threshold(50_000, 10, 10)  # By default, it walks the imported modules again and again.
 if not find_spec("sniffio"):
     sys.modules["sniffio"] = None  # Or httpx searches the disk for it several times a request.
+asyncio.set_event_loop_policy(uvloop.EventLoopPolicy())  # The loop that `roster serve` runs on.
 pytest.register_assert_rewrite("tests.support")
 
 from app.db.embedded import embedded_postgres  # noqa: E402
@@ -97,6 +100,8 @@ async def start_roster(postgres, http, tmp_path_factory):
 
         async def start(beside=None, **settings):
             database_url = beside.database_url if beside else await postgres.migrated_database()
+            if not beside:
+                stack.push_async_callback(postgres.drop_database, database_url)
             # Either server's worker may send a mail, so both must write to one folder.
             data_dir = beside.settings.data_dir if beside else tmp_path_factory.mktemp("data")
             started = serve(http, database_url, data_dir=data_dir, **settings)

@@ -37,6 +37,12 @@ class Postgres:
             await connection.execute("SELECT pg_reload_conf()")
         self._strategy = "STRATEGY FILE_COPY"  # The quicker one, now that checkpoints are cheap.
 
+    async def drop_database(self, url):
+        """Autovacuum visits every database that is left, once a minute."""
+        name = urlsplit(url).path.removeprefix("/")
+        await self._run(f"DROP DATABASE {name} WITH (FORCE)")
+        self._names.remove(name)
+
     async def drop_databases(self):
         for name in self._names:
             await self._run(f"DROP DATABASE {name} WITH (FORCE)")
