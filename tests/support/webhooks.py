@@ -50,7 +50,8 @@ class Endpoint:
 
 def answer(writer, status, *headers):
     lines = [f"HTTP/1.1 {status} Reply", "Content-Length: 0", *headers, "", ""]
-    writer.write("\r\n".join(lines).encode())
+    if not writer.is_closing():  # On uvloop, writing to a caller that has gone is an error.
+        writer.write("\r\n".join(lines).encode())
 
 
 async def hang(request, writer):

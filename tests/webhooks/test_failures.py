@@ -60,7 +60,7 @@ async def test_each_way_of_not_answering_is_named(roster, endpoint, monkeypatch)
 
     async def trickle(request, writer):
         writer.write(b"HTTP/1.1 200 OK\r\nNever-Ending: ")
-        while True:
+        while not writer.is_closing():
             writer.write(b"x")
             await writer.drain()
             await asyncio.sleep(0.05)
@@ -92,7 +92,7 @@ async def test_an_endless_reply_is_cut_off_and_its_status_counts(roster, endpoin
 
     async def flood(request, writer):
         writer.write(b"HTTP/1.1 200 OK\r\n\r\n")
-        while True:
+        while not writer.is_closing():
             writer.write(b"x" * 4096)
             await writer.drain()
             await asyncio.sleep(0.001)
