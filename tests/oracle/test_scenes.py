@@ -201,6 +201,20 @@ async def a_load_adds_changes_and_prunes_roles_and_closes_what_rested_on_them(s)
     assert [each.status for each in s.world.invites] == ["CANCELLED"]
 
 
+@under("studio")
+async def a_project_moves_only_if_its_direct_members_fit_the_new_plan(s):
+    await s.host("set_plan", place=s.home, plan="starter")
+    await s.team(s.ada, role="viewer")
+    for person in (s.bo, s.cy, eve := await s.stranger()):
+        await s.give(person, "viewer")
+    await s.host("create_organization", name="South", owner=s.bo)
+    await s.host("offer", refused="MEMBER_LIMIT", target=s.world.places[-1])
+    await s.move(s.di, "offer", target=s.world.places[-1])
+    await s.move(s.bo, "accept_offer", "MEMBER_LIMIT", offer=s.world.offers[0])
+    await s.give(eve, None)
+    await s.move(s.bo, "accept_offer", offer=s.world.offers[0])
+
+
 @pytest.mark.parametrize(
     "scene", [each for each in list(globals().values()) if hasattr(each, "model")]
 )

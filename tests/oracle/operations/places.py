@@ -2,7 +2,7 @@
 
 from tests.oracle import effects
 from tests.oracle.operations.refusals import codes, gate
-from tests.oracle.things import NEVER, PENDING_DAYS, Grant, Key, Pending, Place
+from tests.oracle.things import NEVER, PENDING_DAYS, SEATS, Grant, Key, Pending, Place
 
 
 def creator(actor, owner):
@@ -63,14 +63,23 @@ def set_plan(world, place, plan):
     place.plan = plan
 
 
+def _outgrows(world, project, target):
+    """Whether those who would remain after a move are too many. Teams and invites don't move."""
+    held = [person for person in world.people if world.direct(person, project)]
+    remaining = [person for person in held if world.model.guests or world.direct(person, target)]
+    return world.model.has_seats and len(remaining) > SEATS[target.plan]
+
+
 def offer(world, actor, place, target):
+    at_once = world.can(actor, target, "org.projects.create")
     yield gate(world, actor, place, "project.transfer") or codes(
         INVALID_INPUT=target is place.parent,
         ALREADY_REQUESTED=world.open(world.offers, place),
         ROLE_ABOVE_OWN=not effects.could_offer(world, actor, place),
+        MEMBER_LIMIT=at_once and _outgrows(world, place, target),
     )
     world.offers.append(made := Pending(place, actor, world.today + PENDING_DAYS, target=target))
-    if world.can(actor, target, "org.projects.create"):
+    if at_once:
         made.status = "ACCEPTED"
         effects.move(world, place, target)
     return made
@@ -80,7 +89,9 @@ def accept_offer(world, actor, offer):
     allowed = world.can(actor, offer.target, "org.projects.create")
     again = offer.status == "ACCEPTED"
     yield codes(NOT_FOUND=not allowed, FORBIDDEN=not allowed) or codes(
-        ALREADY_RESOLVED=offer.status == "LAPSED", EXPIRED=not again and offer.ends <= world.today
+        ALREADY_RESOLVED=offer.status == "LAPSED",
+        EXPIRED=not again and offer.ends <= world.today,
+        MEMBER_LIMIT=world.is_open(offer) and _outgrows(world, offer.place, offer.target),
     )
     if not again:
         offer.status = "ACCEPTED"
