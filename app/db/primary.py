@@ -12,6 +12,10 @@ CONNECT_SECONDS = 10
 # Before the next host is tried as well. A machine that is gone refuses nothing: it is silent.
 HEAD_START_SECONDS = 0.3
 
+# By default asyncpg keeps 100, of up to 15 kB. Roster has more and longer ones, and planning one
+# takes longer than running it.
+_PREPARED_STATEMENTS = {"statement_cache_size": 300, "max_cacheable_statement_size": 0}
+
 
 async def connect_to_primary(url: str, **options: Any) -> Connection:
     """If no host will do, raises the error of the first."""
@@ -36,7 +40,12 @@ async def connect_to_primary(url: str, **options: Any) -> Connection:
 
 
 async def _connect(url: str, options: dict[str, Any]) -> Connection:
-    arguments = {"timeout": CONNECT_SECONDS, **options, **connect_arguments(url)}
+    arguments = {
+        "timeout": CONNECT_SECONDS,
+        **_PREPARED_STATEMENTS,
+        **options,
+        **connect_arguments(url),
+    }
     connection: Connection = await asyncpg.connect(**arguments)
     try:
         # Asked, since a pooler repeats the greeting of whichever server it met first.

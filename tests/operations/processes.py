@@ -1,5 +1,6 @@
 """Real `roster` processes, and what they leave running."""
 
+import multiprocessing
 import os
 import re
 import subprocess
@@ -13,8 +14,13 @@ from tempfile import NamedTemporaryFile
 import httpx
 import psutil
 
+from app.cli import main
+
 ROSTER = [sys.executable, "-m", "app.cli"]
 PATIENCE = 90  # Seconds; reached only when something is broken.
+
+_FORKS = multiprocessing.get_context("forkserver")
+_FORKS.set_forkserver_preload([__name__, "app.main", "app.db.backup"])
 
 
 def environment(data_dir, **settings):
@@ -24,13 +30,30 @@ def environment(data_dir, **settings):
 
 
 def roster(data_dir, *arguments, **settings):
-    return subprocess.run(
-        [*ROSTER, *arguments],
-        env=environment(data_dir, **settings),
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE,
-    )
+    """Runs a command to its end, in a fork of a process that has the program imported already.
+
+    Importing takes longer than most commands do. Servers and workers still start from nothing.
+    """
+    arguments, variables = list(map(str, arguments)), environment(data_dir, **settings)
+    if "PYTHONIOENCODING" in variables:  # An interpreter reads it only when it starts.
+        options = {"capture_output": True, "text": True, "timeout": PATIENCE}
+        return subprocess.run([*ROSTER, *arguments], env=variables, **options)
+    with NamedTemporaryFile("w+") as out, NamedTemporaryFile("w+") as err:
+        process = _FORKS.Process(target=_command, args=(arguments, variables, out.name, err.name))
+        process.start()
+        process.join(PATIENCE)
+        if process.exitcode is None:
+            process.kill()
+            raise subprocess.TimeoutExpired(arguments, PATIENCE)
+        return subprocess.CompletedProcess(arguments, process.exitcode, out.read(), err.read())
+
+
+def _command(arguments, variables, *outputs):
+    os.environ.clear()
+    os.environ.update(variables)
+    for descriptor, path in enumerate(outputs, 1):
+        os.dup2(os.open(path, os.O_WRONLY), descriptor)
+    main(arguments, prog_name="roster")
 
 
 def only_error(result):

@@ -8,8 +8,10 @@ from unittest.mock import AsyncMock, patch
 
 import pytest
 import uvicorn
+from graphql import validate
 
 from app.actions import service_keys
+from app.api.execution import documents
 from app.domain.callers import Scope
 from app.domain.ids import Kind
 from app.main import create_app
@@ -130,6 +132,21 @@ class Roster:
             )
         )
         return {"mail": mails} | {table: (count, versions) for table, count, versions in rows}
+
+
+_valid_documents = set()
+
+
+def _validate_once(schema, document, **options):
+    """All these servers have one schema, so a document that is valid for one is valid for all."""
+    if (text := document.loc.source.body) in _valid_documents:
+        return []
+    if not (errors := validate(schema, document, **options)):
+        _valid_documents.add(text)
+    return errors
+
+
+documents.validate = _validate_once
 
 
 class _Server(uvicorn.Server):

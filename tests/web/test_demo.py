@@ -1,5 +1,7 @@
 """The demo: what it fills in, its people running the examples, and who may use its routes."""
 
+from functools import cache
+
 import pytest
 from graphql import parse
 
@@ -30,6 +32,11 @@ class Visitor:
         return answer
 
 
+@cache
+def name_of(example):
+    return parse(example).definitions[0].name.value
+
+
 @pytest.fixture(scope="module")
 async def demo(postgres, http, tmp_path_factory):
     """Shared, so only for tests that do no more than sign in and read."""
@@ -54,7 +61,7 @@ def visit(ask):
         examples = (await ask(server, "graphiql.json"))["examples"]
         return Visitor(
             server.client((await ask(server, "demo/session", {"email": email}))["token"]),
-            {parse(text).definitions[0].name.value: text for text in examples},
+            {name_of(text): text for text in examples},
             (await ask(server, "demo/variables", {"email": email}))["variables"],
         )
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
+from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any, NamedTuple, NoReturn, cast, get_args
 
@@ -50,7 +51,12 @@ class _Draft(SimpleNamespace):
 
 
 def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
-    return next(iter(get_close_matches(word.lower(), list(choices), 1, cutoff)), None)
+    return _nearest(word.lower(), tuple(choices), cutoff)
+
+
+@lru_cache(maxsize=1024)  # Several checks ask about each permission.
+def _nearest(word: str, choices: tuple[str, ...], cutoff: float) -> str | None:
+    return next(iter(get_close_matches(word, choices, 1, cutoff)), None)
 
 
 def suggest(word: str, choices: Collection[str]) -> str:
