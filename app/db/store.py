@@ -126,7 +126,7 @@ def _table(model: type[SQLModel]) -> Table:
 @cache
 def _writable(model: type[SQLModel], judged: bool) -> Table:
     if _table(model).name in ROLE_TABLES and not judged:
-        raise TypeError("Only app.actions.roles writes a role, after the admission has judged it.")
+        raise TypeError("Write a role with give_role or take_role, which ask the admission.")
     return _table(model)
 
 

@@ -34,6 +34,7 @@ class Gain(NamedTuple):
     check_granting: Callable[[], None]  # from granting.py or team_rules.py
     other_owners: Callable[[], OtherOwners]
     seats: Callable[[], Iterable[Seats]]  # on each project where the plan limits them
+    is_for_newcomer: bool = False  # it replaces no role: whoever has one is refused as a member
 
 
 class Loss(NamedTuple):
@@ -84,12 +85,9 @@ def unknown() -> Never:
 
 # The one owner of a project
 
-# These never touch a role that someone has: they refuse such a person as already a member.
-_FOR_NEWCOMERS = frozenset({Way.INVITE, Way.ADDITION, Way.IMPORT})
-
 
 def _one_owner_of_gain(gain: Gain) -> None:
-    if gain.way not in _FOR_NEWCOMERS:
+    if not gain.is_for_newcomer:
         _protect_one_owner(gain)
     if gain.grant:
         refuse_one_owners_role(gain.model, gain.grant.role, "role")

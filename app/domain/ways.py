@@ -23,7 +23,7 @@ class Way(StrEnum):
     CREATION = auto()  # of an organization or a project
     OWNERSHIP_TRANSFER = auto()
     SUCCESSION = auto()  # a project passes on, because its one owner has gone
-    CUSTOM_ROLE_DELETION = auto()
+    CUSTOM_ROLE_DELETION = auto()  # or its project moves, and leaves it behind
     TEAM_DELETION = auto()
     REMOVAL = auto()
     LEAVING = auto()
@@ -61,12 +61,12 @@ EXEMPTIONS: Mapping[Way, Mapping[Rule, Exemption]] = {
     Way.ACCEPTANCE: _skip(Rule.GRANTING),
     Way.LOAD: _skip(Rule.ONE_OWNER, Rule.GRANTING)
     | _warn(Rule.BELOW_INHERITED, Rule.ACTIVE_OWNER, Rule.SEATS),
-    Way.MERGE: _skip(Rule.ONE_OWNER, Rule.GRANTING, Rule.BELOW_INHERITED, Rule.SEATS),
+    Way.MERGE: _skip(Rule.ONE_OWNER, Rule.GRANTING, Rule.BELOW_INHERITED, Rule.GUESTS, Rule.SEATS),
     Way.MOVE: _skip(Rule.ONE_OWNER, Rule.GRANTING, Rule.BELOW_INHERITED),
     Way.CREATION: _skip(Rule.ONE_OWNER, Rule.GRANTING, Rule.BELOW_INHERITED),
     Way.OWNERSHIP_TRANSFER: _skip(Rule.ONE_OWNER, Rule.GRANTING, Rule.BELOW_INHERITED),
     Way.SUCCESSION: _skip(Rule.ONE_OWNER, Rule.GRANTING, Rule.SEATS),
-    Way.CUSTOM_ROLE_DELETION: _skip(Rule.GRANTING, Rule.BELOW_INHERITED),
+    Way.CUSTOM_ROLE_DELETION: _skip(Rule.GRANTING, Rule.BELOW_INHERITED, Rule.GUESTS),
     Way.TEAM_DELETION: _skip(Rule.GRANTING),
     Way.EXPIRY: _skip(Rule.GRANTING),
     Way.ACCOUNT_DELETION: _skip(Rule.GRANTING),

@@ -14,7 +14,7 @@ from app.actions.transaction.place import Place
 from app.db.tables import User
 from app.delivery import live
 from app.domain.addresses import Address, current_key
-from app.domain.errors import invalid, not_found
+from app.domain.errors import Refusal, invalid, not_found
 from app.domain.events import Action
 from app.domain.ids import Kind
 from app.domain.outcomes import Outcome
@@ -97,7 +97,10 @@ async def merge(change: Change, goes: User, stays: User) -> None:
     check_owners_remain(change, organizations, goes, stays)
     if not goes.is_placeholder:  # whose name is only what someone else typed
         set_details(change, stays, stays.name or goes.name, stays.job_title or goes.job_title)
-    move_roles(change, organizations, goes, stays)
+    try:
+        move_roles(change, organizations, goes, stays)
+    except Refusal as refusal:  # A batch would go on to its next row, and store half a merge.
+        raise AssertionError("A merge must be refused before it begins.") from refusal
     await hand_over(change, organizations, goes, stays)
     await change.store.flush()
     for move in _MOVES:

@@ -20,7 +20,6 @@ from app.domain.ids import Kind, PlaceId
 from app.domain.outcomes import Outcome
 from app.domain.permissions import OrganizationPermission
 from app.domain.text import name_key, required_line
-from app.domain.ways import Way
 
 
 async def create(
@@ -79,7 +78,7 @@ async def delete(change: Change, role_id: str, *, force: bool) -> Outcome:
         held = ", ".join(f"{what}: {count}" for what, count in counts.items() if count)
         message = f"This role is in use ({held}). With `force`, they fall to {row.base_role}."
         raise Refusal(ErrorCode.IN_USE, message, "customRoleId")
-    holders.fall_to_base(Way.CUSTOM_ROLE_DELETION)
+    holders.fall_to_base()
     _record(change, Action.CUSTOM_ROLE_DELETED, row, before=_described(row))
     await change.store.flush()
     change.store.delete(row)

@@ -46,8 +46,8 @@ class Holders:
             projects,
         )
 
-    def fall_to_base(self, way: Way) -> None:
-        change, ledger = self.change, self.change.ledger
+    def fall_to_base(self) -> None:
+        change, ledger, way = self.change, self.change.ledger, Way.CUSTOM_ROLE_DELETION
         # These first, or an invite would lapse because its sender had fallen before it.
         for request in self.requests:
             request.custom_role_id = None
@@ -87,7 +87,7 @@ async def fall_to_base_on(change: Change, project: Place) -> None:
     """Before the project moves: its organization's roles mean nothing in another."""
     if project.custom_roles:
         where = "custom_role_id IS NOT NULL AND project_id = :id"
-        (await Holders.load(change, where, project.id)).fall_to_base(Way.MOVE)
+        (await Holders.load(change, where, project.id)).fall_to_base()
         await change.store.flush()
         for table in ("invites", "access_requests"):  # those that are over
             await change.sql.execute(

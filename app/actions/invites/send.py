@@ -81,7 +81,9 @@ def check_invite(
     """Gives the pending invite to this address, if there is one. It holds their seat already."""
     pending = change.ledger.invites_to.one(key, place) if key else None
     takes_seat = key is not None and pending is None
-    roles.check_invite(change, way, place, user.id if user else None, grant, takes_seat=takes_seat)
+    roles.check_newcomer(
+        change, way, place, user.id if user else None, grant, takes_seat=takes_seat
+    )
     return pending
 
 
@@ -141,15 +143,13 @@ class Newcomers:
             raise not_found("member or guest", "userId")
         if not self._adds_at_once(user):
             return self._invite(addressee, user, grant)
-        way, check = Way.IMPORT if self.is_import else Way.ADDITION, granting.check_add
+        way = Way.IMPORT if self.is_import else Way.ADDITION
         if user is None:  # A refusal must leave no account behind.
             assert isinstance(addressee, Address)
-            roles.check_invite(change, way, place, None, grant, check_granting=check)
+            roles.check_newcomer(change, way, place, None, grant, at_once=True)
             user = new_user(change, addressee, name, is_placeholder=True)
         typed = isinstance(addressee, Address)
-        return add_at_once(
-            change, way, place, user, grant, check_granting=check, address_typed=typed
-        )
+        return add_at_once(change, way, place, user, grant, as_newcomer=True, address_typed=typed)
 
     def _is_member(self, user: User) -> bool:
         return self.change.ledger.access(self.place.whole_organization, user.id).is_member

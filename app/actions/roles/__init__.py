@@ -1,9 +1,9 @@
 """The only code that writes a role. Each function here asks the admission first."""
 
 from app.actions.roles.direct import (
-    check_invite,
     check_loss,
     check_move,
+    check_newcomer,
     give_role,
     pass_on,
     take_role,
@@ -15,9 +15,9 @@ from app.actions.roles.teams import TeamMembers, give_team_role, take_team_role
 __all__ = [
     "TeamMembers",
     "backdate",
-    "check_invite",
     "check_loss",
     "check_move",
+    "check_newcomer",
     "give_role",
     "give_team_role",
     "heir_of",

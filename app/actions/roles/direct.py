@@ -27,14 +27,16 @@ def give_role(
     grant: Grant,
     action: Action,
     *,
-    check_granting: Callable[..., None] = granting.check_set_role,
+    as_newcomer: bool = False,
     once_judged: Callable[[], None] = lambda: None,
     address_typed: bool = False,
 ) -> bool:
     """Judges it, writes it, and audits it as `action`. Says whether that changed anything.
 
+    It replaces the role that they have there. `as_newcomer` refuses someone who has one instead.
     `once_judged` marks the invite or request as answered, which the role would else make obsolete.
     """
+    check_granting = granting.check_add if as_newcomer else granting.check_set_role
     held = _check_gain(change, way, place, user.id, grant, check_granting, {user.id})
     once_judged()
     if grant == held.direct:
@@ -43,7 +45,7 @@ def give_role(
     return True
 
 
-def check_invite(
+def check_newcomer(
     change: Change,
     way: Way,
     place: Place,
@@ -51,9 +53,10 @@ def check_invite(
     grant: Grant,
     *,
     takes_seat: bool = True,
-    check_granting: Callable[..., None] = granting.check_newcomer,
+    at_once: bool = False,
 ) -> None:
-    """An invite is judged as the role that it promises. `user_id` is None for a stranger."""
+    """Judges the role that an invite promises. `user_id` is None for someone with no account."""
+    check_granting = granting.check_add if at_once else granting.check_newcomer
     coming = {user_id} if takes_seat else set()
     _check_gain(change, way, place, user_id, grant, check_granting, coming)
 
@@ -81,7 +84,8 @@ def _check_gain(
 
     owners = partial(other_owners, ledger, place, user_id) if user_id else unknown
     seats = partial(seats_on, ledger, [place], coming)
-    judge_gain(Gain(way, place.model, held, grant, as_actor, owners, seats))
+    is_for_newcomer = check_granting is not granting.check_set_role
+    judge_gain(Gain(way, place.model, held, grant, as_actor, owners, seats, is_for_newcomer))
     return held
 
 
