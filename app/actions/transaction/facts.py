@@ -67,8 +67,9 @@ class Coverage:
     def require(self, fact: Fact, key: Hashable, *places: UUID | None) -> None:
         if not self.has(fact, key, *places):
             raise NotLoaded(
-                f"{fact.name} was read, but not loaded. Name the person and the place to `enter` or "
-                "`change.load.people`, with `leaving=True` for all their roles in an organization."
+                f"{fact.name} was read, but not loaded. Name the person and the place to `enter` "
+                "or `change.load.people`, with `leaving=True` for all their roles in an "
+                "organization."
             )
 
     def keep_only(self, fact: Fact) -> None:
