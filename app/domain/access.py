@@ -80,7 +80,7 @@ class Access:
     def role_key(self) -> str | None:
         return self.role.key if self.role else None
 
-    @property
+    @cached_property
     def rank(self) -> int:
         if self.manages_all:
             return self.ladder.top.rank + 1
@@ -117,7 +117,7 @@ class Access:
         """Whether the role would be no step up for them."""
         return self.rank > role.rank or (self.rank == role.rank and self.has_added(role))
 
-    @property
+    @cached_property
     def is_on_project(self) -> bool:
         return self.ladder is self.model.project_roles
 
@@ -126,7 +126,7 @@ class Access:
         """Visibility makes nobody a member."""
         return self.direct is not None or self.inherited is not None
 
-    @property
+    @cached_property
     def is_sole_owner(self) -> bool:
         return self.direct is not None and self.ladder.is_unique(self.direct.role)
 

@@ -46,21 +46,23 @@ class Loss(NamedTuple):
     other_owners: Callable[[], OtherOwners]
 
 
+Checks = Sequence[tuple[Callable[..., None], bool]]  # each with whether it only warns
+
+
 def judge_gain(gain: Gain) -> Sequence[Refusal]:
     """Raises the first refusal. Gives those that this way has only to warn about."""
-    return _judge(gain, _GAIN_RULES)
+    return _judge(gain, _checks_for(gain.way, of_gain=True))
 
 
 def judge_loss(loss: Loss) -> Sequence[Refusal]:
-    return _judge(loss, _LOSS_RULES)
+    return _judge(loss, _checks_for(loss.way, of_gain=False))
 
 
-def _judge(change: Gain | Loss, rules: Mapping[Rule, Callable[..., None]]) -> Sequence[Refusal]:
+def _judge(change: Gain | Loss, checks: Checks) -> Sequence[Refusal]:
     warnings = []
-    for rule, only_warns in _rules_for(change.way):
+    for check, only_warns in checks:
         try:
-            if check := rules.get(rule):
-                check(change)
+            check(change)
         except Refusal as refusal:
             if not only_warns:
                 raise
@@ -69,12 +71,12 @@ def _judge(change: Gain | Loss, rules: Mapping[Rule, Callable[..., None]]) -> Se
 
 
 @cache
-def _rules_for(way: Way) -> list[tuple[Rule, bool]]:
-    exempt = EXEMPTIONS.get(way, {})
+def _checks_for(way: Way, *, of_gain: bool) -> Checks:
+    exempt, checks = EXEMPTIONS.get(way, {}), _GAIN_RULES if of_gain else _LOSS_RULES
     return [
-        (rule, exempt.get(rule) is Exemption.WARN)
+        (checks[rule], exempt.get(rule) is Exemption.WARN)
         for rule in Rule
-        if exempt.get(rule) is not Exemption.SKIP
+        if rule in checks and exempt.get(rule) is not Exemption.SKIP
     ]
 
 
@@ -157,9 +159,9 @@ def is_lasting_owner(held: Access) -> bool:
 
 def _owner_who_goes(change: Gain | Loss) -> Access | None:
     held = change.held
-    if held is None or (isinstance(change, Gain) and change.grant in (None, held.direct)):
+    if held is None or not is_lasting_owner(held):
         return None
-    return held if is_lasting_owner(held) else None
+    return None if isinstance(change, Gain) and change.grant in (None, held.direct) else held
 
 
 def _last_owner(change: Gain | Loss) -> None:

@@ -61,13 +61,13 @@ async def inviting_a_guest(cast):
 
 # For each kind of load, a write that needs it.
 NEEDED_FOR = {
-    inviting: "USERS CUSTOM_ROLES PROJECTS TEAM_ROLES INVITES",
+    inviting: "USERS CUSTOM_ROLES PROJECTS INVITES",
     taking_a_seat: "SEATED INVITED INVITEES",
     renaming_oneself: "USERS_TO_CHANGE",
     changing_a_role: "LOCKED_USERS MEMBERSHIPS DIRECT_ROLES REQUESTS OFFERS",
     demoting_an_owner: "OWNERS SUSPENSIONS",
     removing_a_member: "ALL_DIRECT_ROLES TEAM_MEMBERSHIPS",
-    giving_a_team_a_role: "TEAMS TEAM_MEMBERS ALL_INVITES ALL_REQUESTS ALL_OFFERS",
+    giving_a_team_a_role: "TEAMS TEAM_ROLES TEAM_MEMBERS ALL_INVITES ALL_REQUESTS ALL_OFFERS",
     adding_to_a_team: "TEAM_PROJECTS",
     inviting_a_guest: "GUESTS",
 }

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
@@ -220,6 +221,7 @@ def outcome_at(place: Place, **values: Any) -> Outcome:
     return Outcome(place.organization.id, place.project_id, **values)
 
 
+@lru_cache(maxsize=256)  # The rows of a batch share these, so nothing may change one.
 def described(grant: Grant | None) -> dict[str, object] | None:
     """A role as an audit entry's `before` or `after`."""
     if grant is None:
@@ -240,6 +242,7 @@ def team_in_entry(team: Team) -> dict[str, str | None]:
     return {**named(Kind.TEAM, team.id, team.name), "externalId": team.external_id}
 
 
+@lru_cache(maxsize=256)
 def in_a_notice(grant: Grant) -> dict[str, str]:
     until = {"until": in_words(grant.expires_at)} if grant.expires_at else {}
     return {"role": grant.role.name.lower(), **until}

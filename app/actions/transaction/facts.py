@@ -1,7 +1,7 @@
 """The kinds of fact that a ledger can load, and its record of which it has loaded."""
 
-from collections.abc import Hashable, Iterable, Set
-from enum import Enum, auto
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from enum import IntEnum, auto
 from typing import NamedTuple
 from uuid import UUID
 
@@ -14,7 +14,7 @@ class NotLoaded(Exception):
     """A fault in an action: it read a fact that it had not loaded. Nothing is stored."""
 
 
-class Fact(Enum):
+class Fact(IntEnum):  # A batch hashes these many times for each row, and a plain Enum is slow.
     USER = auto()
     SUSPENSION = auto()
     PROJECT = auto()
@@ -49,20 +49,24 @@ class Coverage:
 
     def __init__(self) -> None:
         self.created: set[UUID] = set()  # in this transaction, so the ledger knows all about them
-        self._loaded: dict[Fact, dict[Hashable, list[Set[UUID] | None]]] = {f: {} for f in Fact}
+        self._loaded: dict[Fact, dict[Hashable, Sequence[Set[UUID] | None]]] = {f: {} for f in Fact}
 
     def add(self, fact: Fact, keys: Iterable[Hashable], places: Set[UUID] | None = None) -> None:
-        loaded = self._loaded[fact]
-        for key in keys:
-            loaded.setdefault(key, []).append(places)
+        loaded, more = self._loaded[fact], dict.fromkeys(keys, (places,))
+        merged = {key: (places, *loaded[key]) for key in more.keys() & loaded.keys()}
+        loaded.update(more | merged)
 
     def has(self, fact: Fact, key: Hashable, *places: UUID | None) -> bool:
         """Any of the places will do: what is loaded for an organization includes its projects."""
         loaded = self._loaded[fact]
-        for known in (*loaded.get(key, ()), *loaded.get(None, ())):
-            if known is None or not known.isdisjoint(places):
-                return True
+        for each in (key, None):
+            for known in loaded.get(each, ()):
+                if known is None or not known.isdisjoint(places):
+                    return True
         return not self.created.isdisjoint((key, *places))
+
+    def places_by_key(self, fact: Fact) -> Mapping[Hashable, Sequence[Set[UUID] | None]]:
+        return self._loaded[fact]
 
     def require(self, fact: Fact, key: Hashable, *places: UUID | None) -> None:
         if not self.has(fact, key, *places):

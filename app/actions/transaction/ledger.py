@@ -41,10 +41,11 @@ class Index(Generic[Row]):
 
     def __init__(self, coverage: Coverage, fact: Fact, key: str, identity: str, group: str) -> None:
         self._coverage, self._fact = coverage, fact
+        self._covered = coverage.places_by_key(fact)
         self._key, self._identity, self._group = key, identity, group
         # By key, organization, project and identity.
         self._by_key: dict[Hashable, dict[UUID, dict[UUID | None, dict[UUID, Row]]]] = {}
-        self._by_group: dict[UUID | None, dict[int, Row]] = {}
+        self._by_group: dict[UUID | None, dict[Hashable, Row]] = {}
 
     def at(self, key: Hashable, place: Place) -> Mapping[UUID, Row]:
         """Those of exactly this place."""
@@ -52,15 +53,19 @@ class Index(Generic[Row]):
         return rows
 
     def one(self, key: Hashable, place: Place) -> Row | None:
+        role: Row | None = self._by_group.get(place.id, _NONE).get(key)
+        if role is not None and vars(role)["organization_id"] == place.organization_id:
+            return role  # It is here, so it was loaded.
         for row in self._in_organization(key, place).get(place.project_id, _NONE).values():
             return row
         return None
 
     def within(self, key: Hashable, place: Place) -> list[Row]:
         """For an organization, those of its projects too."""
+        by_project = self._in_organization(key, place)
         if place.project:
-            return list(self.at(key, place).values())
-        return [row for at in self._in_organization(key, place).values() for row in at.values()]
+            return list(by_project.get(place.project_id, _NONE).values()) if by_project else []
+        return [row for at in by_project.values() for row in at.values()]
 
     def all_of(self, group_id: UUID) -> Collection[Row]:
         """Everyone's: on a project, or in a team."""
@@ -80,13 +85,15 @@ class Index(Generic[Row]):
         """Gives the copy that is held already, if there is one."""
         values = vars(row)
         kept = self._beside(values).setdefault(values[self._identity], row)
-        self._by_group.setdefault(values[self._group], {})[id(kept)] = kept
+        self._by_group.setdefault(values[self._group], {})[
+            values.get("id") or values["user_id"]
+        ] = kept
         return kept
 
     def remove(self, row: Row) -> None:
         values = vars(row)
         if self._beside(values).pop(values[self._identity], None) is not None:
-            del self._by_group[values[self._group]][id(row)]
+            del self._by_group[values[self._group]][values.get("id") or values["user_id"]]
 
     def _beside(self, values: Mapping[str, Any]) -> dict[UUID, Row]:
         organizations = self._by_key.setdefault(values[self._key], {})
@@ -96,7 +103,11 @@ class Index(Generic[Row]):
     def _in_organization(
         self, key: Hashable, place: Place
     ) -> Mapping[UUID | None, Mapping[UUID, Row]]:
-        self._coverage.require(self._fact, key, place.organization_id, place.project_id)
+        for places in self._covered.get(key, ()):  # The usual case, without two more calls.
+            if places and (place.organization_id in places or place.project_id in places):
+                break
+        else:
+            self._coverage.require(self._fact, key, place.organization_id, place.project_id)
         found: Mapping[Any, Any] = self._by_key.get(key, _NONE).get(place.organization_id, _NONE)
         return found
 
@@ -133,6 +144,11 @@ class Ledger:
         self.team_memberships: Index[TeamMembership] = Index(
             covered, Fact.TEAM_MEMBERSHIPS, "user_id", "team_id", "team_id"
         )
+        self._of_members: dict[object, Index[Any]] = {  # by table: `isinstance` is slow on models
+            OrganizationMembership.__tablename__: self.memberships,
+            ProjectMembership.__tablename__: self.direct_roles,
+            TeamMembership.__tablename__: self.team_memberships,
+        }
         self.invites_to: Index[Invite] = self._pending(Fact.INVITES_TO, "email_key")
         self.invites_from: Index[Invite] = self._pending(Fact.INVITES_FROM, "sender_id")
         self.requests: Index[AccessRequest] = self._pending(Fact.REQUESTS, "user_id")
@@ -181,14 +197,16 @@ class Ledger:
     # People
 
     def find_user(self, user_id: UUID) -> User | None:
-        self.coverage.require(Fact.USER, user_id)
+        if user_id not in self._users:
+            self.coverage.require(Fact.USER, user_id)
         return self._users.get(user_id)
 
     def user(self, user_id: UUID) -> User:
         return self.find_user(user_id) or self._users[user_id]
 
     def holder_of(self, email_key: str) -> User | None:
-        self.coverage.require(Fact.USER, email_key)
+        if email_key not in self._users_by_address:
+            self.coverage.require(Fact.USER, email_key)
         return self._users_by_address.get(email_key)
 
     def user_if_loaded(self, user_id: UUID | None) -> User | None:
@@ -215,7 +233,7 @@ class Ledger:
         row = self.direct_roles.one(user_id, place) if user_id else None
         direct, direct_ends = (place.role_in(row), row.expires_at) if row else (None, None)
         teams: tuple[TeamGrant, ...] = ()
-        if joined and (roles := self.team_roles(place)):
+        if joined and place.project.has_teams and (roles := self.team_roles(place)):
             shared = roles.keys() & self.team_memberships.at(user_id, organization).keys()
             teams = tuple(TeamGrant(each, place.grant_in(roles[each])) for each in sorted(shared))
         visibility = place.project.visibility
@@ -266,11 +284,10 @@ class Ledger:
     def add(self, row: Row) -> Row:
         """A row that was loaded or changed. Gives the copy that is held already, if any."""
         kept: Any = row
-        if isinstance(row, ProjectMembership | OrganizationMembership | TeamMembership):
-            kept = self._indexes(row)[0].add(row)
+        if index := self._of_members.get(row.__tablename__):
+            kept = index.add(row)
         elif isinstance(row, User):
             kept = self._users.setdefault(row.id, row)
-            self.coverage.add(Fact.USER, filter(None, (kept.id, kept.email_key)))
             if kept.email_key:
                 self._users_by_address[kept.email_key] = kept
         elif isinstance(row, Invite | AccessRequest | ProjectOffer):
@@ -301,21 +318,21 @@ class Ledger:
         self.coverage.created.add(vars(row)["id"])
         return self.add(row)
 
-    def add_loaded(self, fact: Fact, row: Any) -> Any:
-        if fact is Fact.SUSPENSION:
-            self._suspended.add(row.id)
-        elif fact is Fact.GUEST:
-            self._guests.setdefault(row.organization_id, set()).add(row.user_id)
-        elif fact is Fact.INVITEES:
-            self._invitees[row.email_key] = row.id
+    def add_loaded(self, facts: tuple[Fact, ...], rows: list[Any]) -> list[Any]:
+        if Fact.SUSPENSION in facts:
+            self._suspended.update(row.id for row in rows)
+        elif Fact.GUEST in facts:
+            for row in rows:
+                self._guests.setdefault(row.organization_id, set()).add(row.user_id)
+        elif Fact.INVITEES in facts:
+            self._invitees.update((row.email_key, row.id) for row in rows)
         else:
-            return self.add(row)
-        return row
+            return [self.add(row) for row in rows]
+        return rows
 
     def copy_sort_name(self, user: User) -> None:
         """As the database's cascade does."""
-        indexes: list[Index[Any]] = [self.memberships, self.direct_roles, self.team_memberships]
-        for index in indexes:
+        for index in self._of_members.values():
             for row in index.loaded_for(user.id):
                 row.sort_name = user.sort_name
 
@@ -324,6 +341,7 @@ class Ledger:
         if isinstance(row, TeamRole):
             del self._team_roles[row.project_id][row.team_id]
         elif isinstance(row, User):
+            self.coverage.add(Fact.USER, filter(None, (row.id, row.email_key)))
             del self._users[row.id]
             self._users_by_address.pop(row.email_key, None)
         else:
@@ -331,12 +349,8 @@ class Ledger:
                 index.remove(row)
 
     def _indexes(self, row: SQLModel) -> tuple[Index[Any], ...]:
-        if isinstance(row, ProjectMembership):
-            return (self.direct_roles,)
-        if isinstance(row, OrganizationMembership):
-            return (self.memberships,)
-        if isinstance(row, TeamMembership):
-            return (self.team_memberships,)
+        if index := self._of_members.get(row.__tablename__):
+            return (index,)
         if isinstance(row, Invite):
             return self.invites_to, self.invites_from
         return (self.requests if isinstance(row, AccessRequest) else self.offers,)

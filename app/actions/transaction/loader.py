@@ -199,7 +199,7 @@ class Loader:
         if clock:
             ledger.now = results[0]
         rows = {
-            load: [ledger.add_loaded(load.facts[0], row) for row in each]
+            load: ledger.add_loaded(load.facts, each)
             for load, each in zip(loads, found, strict=True)
         }
         for load in loads:

@@ -60,7 +60,7 @@ class Place:
         """Whether the organization's plan does, on each project."""
         return bool(seat_limit(self.model, self.organization.plan))
 
-    @property
+    @cached_property
     def has_seat_limit(self) -> bool:
         return self.project is not None and self.limits_seats
 
