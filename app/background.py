@@ -9,7 +9,7 @@ from functools import partial
 import asyncpg
 
 from app.access.relationships import actors_of
-from app.actions import chores
+from app.actions import chores, retention
 from app.db.connection import CONNECTION_ERRORS
 from app.delivery.letters import Letters
 from app.delivery.live_probe import warn_if_events_are_lost
@@ -57,7 +57,8 @@ async def in_background(
             (webhooks.start_turns, POLL_SECONDS),
             (webhooks.finish_at_stop, 1),
             (partial(chores.attend_to_expiries, services), 5),
-            (partial(chores.clean_up, services), 600),
+            (partial(chores.recount, services), 5),
+            (partial(retention.clean_up, services), 600),
         ]
     tasks = [asyncio.create_task(_repeat(job, pause, stop)) for job, pause in jobs]
     try:

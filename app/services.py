@@ -24,6 +24,7 @@ class Services:
     hub: Hub
     provider: Provider | None
     replicas: Replicas | None = None
+    shares_loop: bool = True  # with other requests, which a large write would hold up
 
 
 @asynccontextmanager

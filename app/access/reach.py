@@ -15,7 +15,6 @@ from app.access.facts import (
     join_organization_membership,
     join_project_membership,
     live,
-    roles_of_teams,
 )
 from app.access.resolver import resolve_project
 from app.db.fragments import FENCE
@@ -210,9 +209,13 @@ def people_on_project(
 
 def standing_on(project: str, user: str, organization_role: str, direct_role: str) -> str:
     """What decides a member's role: these two and their teams' highest, as in `:standings`."""
-    # Someone whose membership has just expired is in their teams until the sweep.
+    # Someone whose membership has just expired is in their teams until the sweep. It goes by the
+    # person's teams: by the project's, a count would take its people times its teams.
     highest_of_teams = f"""CASE WHEN {project}.has_teams AND {organization_role} IS NOT NULL THEN (
-        SELECT tr.role {roles_of_teams(project, user)}
+        SELECT tr.role FROM team_memberships tm CROSS JOIN LATERAL (
+            SELECT * FROM team_roles WHERE team_id = tm.team_id AND project_id = {project}.id
+            {FENCE}
+        ) tr WHERE tm.user_id = {user} AND {live("tr")}
         ORDER BY array_position(:ladder, tr.role::text) DESC LIMIT 1) END"""
     return f"concat({organization_role}, '/', {direct_role}, '/', {highest_of_teams})"
 

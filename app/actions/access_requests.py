@@ -90,7 +90,9 @@ async def resolve(change: Change, rows: Sequence[DecisionRow], options: BatchOpt
         [request.user_id for request in requests.values()],
     )
     return Outcome(
-        rows=batch.run(lambda row, id_: _decide(change, *_visible(change, requests, id_), row))
+        rows=await batch.run(
+            lambda row, id_: _decide(change, *_visible(change, requests, id_), row)
+        )
     )
 
 

@@ -1,72 +1,74 @@
 """What the worker does at intervals. No access depends on it, and any number may run at once."""
 
-from datetime import timedelta
-from functools import partial
 from uuid import UUID
 
 from app.actions.locks import lock
-from app.actions.transaction import transact
+from app.actions.portions import in_portions
 from app.actions.transaction.change import Change, in_a_notice
+from app.db.fragments import COUNTS_ARE_STALE
 from app.db.tables import OrganizationMembership, ProjectMembership
 from app.domain.events import Notice
-from app.domain.outcomes import Outcome
 from app.services import Services
 
-_TO_WARN = "expires_at <= now() + :notice AND NOT warned_of_expiry"
-_DUE = f"expires_at IS NOT NULL AND (expires_at <= now() OR {_TO_WARN})"
-
-_AT_A_TIME = 5000
-_SPENT = {
-    "sessions": "expires_at <= now()",
-    "console_links": "expires_at <= now()",
-    "sign_in_codes": "expires_at <= now()",
-    "idempotency_keys": "expires_at <= now()",
-    "rate_limits": "expires_at <= now()",
-    "webhook_attempts": "created_at < now() - interval '7 days'",
-    "webhook_deliveries": "webhook_id NOT IN (SELECT id FROM webhooks)",
-    "pgqueuer_log": "created < now() - interval '7 days'",
-    "pgqueuer_statistics": "created < now() - interval '7 days'",
-}
+_MEMBERSHIPS = (OrganizationMembership, ProjectMembership)
+_WITH_EXPIRED = " UNION ".join(
+    f"SELECT organization_id FROM {table} WHERE expires_at <= now()"
+    for table in ("organization_memberships", "project_memberships", "team_roles")
+)
+_UNWARNED = """expires_at > now() AND expires_at <= now() + make_interval(days => :notice_days)
+    AND NOT warned_of_expiry"""
+_WITH_UNWARNED = " UNION ".join(
+    f"SELECT organization_id FROM {table.__tablename__} WHERE {_UNWARNED}" for table in _MEMBERSHIPS
+)
+_NEXT_TO_WARN = " UNION ".join(
+    f"""(SELECT user_id FROM {table.__tablename__}
+    WHERE organization_id = :id AND {_UNWARNED} LIMIT :portion)"""
+    for table in _MEMBERSHIPS
+)
+_STALE = f"member_counts WHERE {COUNTS_ARE_STALE}"
+_ONE = "ARRAY[:id::uuid]"
 
 
 async def attend_to_expiries(services: Services) -> None:
-    """Warn those whose role will soon end, and audit the roles that have."""
-    notice = timedelta(days=services.settings.expiry_notice_days)
-    organizations = await services.db.fetch(
-        f"""SELECT organization_id FROM organization_memberships WHERE {_DUE}
-        UNION SELECT organization_id FROM project_memberships WHERE {_DUE}
-        UNION SELECT organization_id FROM team_roles WHERE expires_at <= now()""",
-        notice=notice,
+    """Audit the roles that have ended, and warn those whose role soon will."""
+    await in_portions(services, "expiry", _WITH_EXPIRED, _sweep)
+    await in_portions(services, "warnings", _WITH_UNWARNED, _warn)
+
+
+async def recount(services: Services) -> None:
+    """Bring up to date the counters that a large change to a team only marked as stale."""
+    await in_portions(
+        services, "counts", f"SELECT DISTINCT organization_id FROM {_STALE}", _recount
     )
-    for (organization_id,) in organizations:
-        await transact(services, None, partial(_sweep_and_warn, organization_id, notice))
 
 
-async def clean_up(services: Services) -> None:
-    """Delete what is spent, in portions that hold no lock for long."""
-    for table, is_spent in _SPENT.items():
-        portion = (
-            f"SELECT ctid FROM {table} WHERE {is_spent} LIMIT {_AT_A_TIME} FOR UPDATE SKIP LOCKED"
-        )
-        delete = f"DELETE FROM {table} WHERE ctid = ANY(ARRAY({portion})) RETURNING TRUE"
-        while len(await services.db.fetch(delete)) == _AT_A_TIME:
-            pass
+async def _sweep(change: Change, organization_id: UUID, portion: int) -> bool:
+    await lock(change, _ONE, portion=portion, id=organization_id)
+    return change.load.has_backlog
 
 
-async def _sweep_and_warn(organization_id: UUID, notice: timedelta, change: Change) -> Outcome:
-    await lock(change, "ARRAY[:id::uuid]", id=organization_id)
-    for table in (OrganizationMembership, ProjectMembership):
-        rows = await change.store.load(
-            table, f"organization_id = :id AND {_TO_WARN}", id=organization_id, notice=notice
-        )
-        await change.load.projects(getattr(row, "project_id", None) for row in rows)
+async def _warn(change: Change, organization_id: UUID, portion: int) -> bool:
+    """A portion has all the roles of its people, so that each gets one warning."""
+    await lock(change, _ONE, id=organization_id)
+    values = {"id": organization_id, "notice_days": change.settings.expiry_notice_days}
+    people = [row[0] for row in await change.sql.fetch(_NEXT_TO_WARN, portion=portion, **values)]
+    theirs = f"user_id = ANY(:people) AND (organization_id = :id AND {_UNWARNED}) IS TRUE"
+    for table in _MEMBERSHIPS:
+        rows = await change.store.load(table, theirs, people=people, **values)
+        await change.load.projects(vars(row).get("project_id") for row in rows)
         for row in rows:
-            place = change.ledger.place(organization_id, getattr(row, "project_id", None))
+            place = change.ledger.place(organization_id, vars(row).get("project_id"))
             change.tell([row.user_id], Notice.EXPIRING, place, **in_a_notice(place.grant_in(row)))
-        await change.sql.execute(
-            f"""UPDATE {table.__tablename__} SET warned_of_expiry = TRUE
-            WHERE organization_id = :id AND {_TO_WARN}""",
-            id=organization_id,
-            notice=notice,
-        )
-    return Outcome()
+        warned = f"UPDATE {table.__tablename__} SET warned_of_expiry = TRUE WHERE {theirs}"
+        await change.sql.execute(warned, people=people, **values)
+    return bool(people)
+
+
+async def _recount(change: Change, organization_id: UUID, portion: int) -> bool:
+    await lock(change, _ONE, portion=0, id=organization_id)
+    stale = (
+        f"SELECT ARRAY(SELECT project_id FROM {_STALE} AND organization_id = :id LIMIT :portion)"
+    )
+    project_ids = await change.sql.fetchval(stale, id=organization_id, portion=portion)
+    await change.sql.execute("SELECT recount_team_members(:ids)", ids=project_ids)
+    return len(project_ids) == portion

@@ -64,7 +64,7 @@ async def notify(
         change.tell([user_id], kind, project, **details)
         return RowOutcome()
 
-    return outcome_at(project, rows=batch.run(tell))
+    return outcome_at(project, rows=await batch.run(tell))
 
 
 async def _lock_with(change: Change, project_id: PlaceId, user_ids: list[UUID]) -> Place:

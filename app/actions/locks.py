@@ -6,11 +6,12 @@ Organizations are locked at once and in the order of their ids, and before any u
 
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 from uuid import UUID
 
 from app.actions import expiry
-from app.actions.transaction import Overtaken, facts
+from app.actions.transaction import Busy, Overtaken, facts
 from app.actions.transaction.change import Change
 from app.actions.transaction.loader import Rows, loads_of_people, loads_of_roles
 from app.actions.transaction.place import Place
@@ -119,27 +120,32 @@ async def lock_places(change: Change, place_ids: Collection[PlaceId]) -> dict[Pl
 async def lock_items(change: Change, table: type[Item], where: str, **values: object) -> list[Item]:
     """Lock the organizations of the matching rows, and give the rows as they then are."""
     owners = f"ARRAY(SELECT organization_id FROM {table.__tablename__} WHERE {where})"
-    await lock(change, owners, **values)
+    await lock(change, owners, portion=expiry.PORTION, **values)
     items = await change.store.load(table, where, **values)
     require_locked(change, (item.organization_id for item in items))
     await change.load.projects(getattr(item, "project_id", None) for item in items)
     return items
 
 
-async def lock(change: Change, ids: str, /, **values: object) -> None:
-    """Lock the organizations in this SQL array, and clear away what has expired in them."""
+async def lock(
+    change: Change, ids: str, /, *, portion: int = expiry.PORTION, **values: object
+) -> None:
+    """Lock the organizations in this SQL array, and clear away a `portion` of what has expired."""
     if await _lock_rows(change, ids, **values):
-        await _read_first(change, [])
+        await _read_first(change, [], portion)
 
 
-async def _read_first(change: Change, loads: list[facts.Load], /, **values: object) -> Rows:
+async def _read_first(
+    change: Change, loads: list[facts.Load], portion: int = expiry.PORTION, /, **values: object
+) -> Rows:
     """Mostly nothing has expired, so the statement that finds out brings the first rows too."""
+    change.load.end_expired = partial(expiry.end_loaded, change)
     locked = {"locked": list(change.ledger.organizations)}
     rows, [is_any_due] = await change.load.run_with(
         [facts.CUSTOM_ROLES, *loads], [expiry.IS_ANY_DUE], values | locked
     )
     if is_any_due:
-        await expiry.sweep(change)
+        await expiry.sweep(change, portion)
         return await change.load.run(loads, **values) if loads else rows
     return rows
 
@@ -149,10 +155,15 @@ async def _lock_rows(
 ) -> list[Organization]:
     """All else is read afterwards: a statement sees nothing that is committed while it waits."""
     where = f"id = ANY({ids}) ORDER BY id FOR NO KEY UPDATE"
-    then = [_LOCKING_PEOPLE] if people else []
-    [locked], _ = await change.store.load_together(
-        [(Organization, where)], *then, people=people, **values
+    [locked], [wanted, *_] = await change.store.load_together(
+        [(Organization, where if change.waits_for_locks else f"{where} SKIP LOCKED")],
+        f"ARRAY(SELECT id FROM organizations WHERE id = ANY({ids}))",
+        *([_LOCKING_PEOPLE] if people else ()),
+        people=people,
+        **values,
     )
+    if len(locked) < len(wanted) and not change.waits_for_locks:
+        raise Busy(min(set(wanted).difference(each.id for each in locked)))
     return [change.ledger.add(each) for each in locked]
 
 

@@ -36,7 +36,8 @@ async def create(change: Change, project_id: PlaceId, target_id: PlaceId) -> Out
     if target.model is not project.model:
         message = f"A project can move only to another {label} with the same role model."
         raise Refusal(ErrorCode.NOT_SUPPORTED, message, "organizationId")
-    if await change.store.load(ProjectOffer, _PENDING_ON_PROJECT, **_keys(project)):
+    earlier = await change.store.load(ProjectOffer, _PENDING_ON_PROJECT, **_keys(project))
+    if any(ledger.add(each).status == OfferStatus.PENDING for each in earlier):
         raise Refusal(ErrorCode.ALREADY_REQUESTED, "Withdraw the project's pending offer first.")
 
     offer = ProjectOffer(

@@ -87,6 +87,9 @@ async def delete(change: Change, place_id: PlaceId) -> Outcome:
     place = await enter(change, place_id, OrganizationPermission.DELETE)
     change.record(Action.ORGANIZATION_DELETED, place, before={"name": place.name})
     await change.store.flush()
+    size = """SELECT (SELECT count(*) FROM projects WHERE organization_id = :id)
+        + (SELECT coalesce(sum(members), 0) FROM member_counts WHERE place_id = :id)"""
+    change.store.count(await change.sql.fetchval(size, id=place.id))
     change.tell(await _members_and_guests(change, place), Notice.ORGANIZATION_DELETED, place)
     change.store.delete(place.organization)
     return outcome_at(place)

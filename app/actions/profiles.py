@@ -5,6 +5,7 @@ from app.db.store import made
 from app.db.tables import User
 from app.domain.addresses import Address
 from app.domain.changes import KEEP, Keep
+from app.domain.errors import invalid
 from app.domain.events import Action
 from app.domain.outcomes import Outcome
 from app.domain.text import optional_line, sort_name
@@ -45,7 +46,12 @@ async def update_viewer(
 
 
 def parse_detail(text: str | Keep | None, field: str) -> str | Keep | None:
-    return KEEP if text is KEEP else optional_line(text, field)
+    if text is KEEP:
+        return KEEP
+    line = optional_line(text, field)
+    if line is None and text and text.strip():  # Taking it for blank would erase what they had.
+        raise invalid("This has no visible character. Send null to leave it empty.", field)
+    return line
 
 
 def set_details(

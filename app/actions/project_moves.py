@@ -46,7 +46,7 @@ async def move_project(change: Change, offer: ProjectOffer, source: Place, targe
     if any(row.is_sole_owner for row in strangers):
         await change.load.owners([target])
         await change.load.heirs([moved])
-        roles.pass_on(change, moved)
+        roles.pass_on(change, moved, roles.heir_of(ledger, target))
     left_behind = members_before - await _members(change, moved)
     change.tell(left_behind, Notice.REMOVED, source, moved=source.model.organization_label)
 
@@ -54,7 +54,8 @@ async def move_project(change: Change, offer: ProjectOffer, source: Place, targe
 async def _judge(change: Change, source: Place, target: Place) -> list[ProjectMembership]:
     """Gives the direct roles that can't come along. All the others must fit the target's plan."""
     ledger, model = change.ledger, target.model
-    if may_hold_project_role(model, is_member=False) and not target.limits_seats:
+    all_come = may_hold_project_role(model, is_member=False) and not target.limits_seats
+    if all_come and not change.load.has_backlog:  # An expired role must end before it moves.
         return []
     rows = await change.load.direct_roles_on(source)
     await change.load.roles([target], [row.user_id for row in rows])

@@ -14,23 +14,24 @@ import strawberry
 from app.api.context import Context, Info
 from app.api.descriptions import argument, described, field, object_type
 from app.api.permissions import IsPerson, MayWatchOrganization, MayWatchProject
-from app.api.types.common import load_as, public_id
+from app.api.types.common import load_as
 from app.api.types.history import Notification
 from app.api.types.organization import Organization
 from app.api.types.project import Project
 from app.delivery import live
 from app.delivery.live import Event, Watch
-from app.domain.callers import Person, key_of
+from app.domain.callers import Person, key_of, require_person
 from app.domain.errors import ErrorCode, Refusal
 from app.domain.events import Action, permission_to_hear, permission_to_hear_in_organization
 from app.domain.ids import Kind, PlaceId, new_id
 from app.reads import history
-from app.reads.reach import own_reach
+from app.reads.reach import AT_A_TIME, Reach
 
 Value = TypeVar("Value")
 Place = TypeVar("Place", Project, Organization)
 
 LOOK_AGAIN_SECONDS = 30
+_LOOKS_PER_FULL_READ = 30
 _DELETIONS = (Action.PROJECT_DELETED, Action.ORGANIZATION_DELETED)
 
 
@@ -114,15 +115,49 @@ class Subscription:
     async def viewer_access_changed(self, info: Info) -> AsyncGenerator[AccessChange, None]:
         """One event for each organization and project in which the viewer's role changes."""
         context = info.context
-        with context.services.hub.watch() as watch:
-            watch.follow(_own_topics(context))
-            after = await _afresh(context, lambda: own_reach(context.reader))
-            while True:
-                if not watch.follow([*_own_topics(context), *after.organization_ids]):
-                    await _wait_for_access(context, watch, list(after.ends()))
-                before, after = after, await _afresh(context, lambda: own_reach(context.reader))
-                for place in after.changed_since(before):
-                    yield await _afresh(context, partial(_access_change, context, place))
+        async with aclosing(_places_with_changes(context)) as places:
+            async for place in places:
+                yield await _afresh(context, partial(_access_change, context, place))
+
+
+async def _places_with_changes(context: Context) -> AsyncGenerator[str, None]:
+    """An event names the places to look at, so its cost doesn't grow with all that they reach."""
+    reach = Reach(context.services, require_person(context.caller).id)
+    with context.services.hub.watch(live.AccessWatch) as watch:
+        watch.follow(_own_topics(context))
+        events, is_first, idle_looks = [live.MISSED], True, 0
+        while True:
+            places = list(await _patiently(partial(_concerned, reach, events)))
+            for start in range(0, len(places), AT_A_TIME):
+                look = partial(reach.look_at, places[start : start + AT_A_TIME])
+                for place in await _patiently(look):
+                    if not is_first:
+                        yield place
+            is_first = False
+            if watch.follow([*_own_topics(context), *reach.organization_ids]):
+                events = [live.MISSED]  # What happened before it followed them must be seen too.
+                continue
+            events = await _wait(context, watch, [reach.next_end])
+            if not events or any(event.name != live.ACCESS for event in events):
+                await _patiently(context.renew)
+            if not events and (idle_looks := idle_looks + 1) % _LOOKS_PER_FULL_READ == 0:
+                events = [live.MISSED]  # in case the database delivers no events at all
+
+
+async def _concerned(reach: Reach, events: list[Event]) -> dict[str, None]:
+    places, whole = dict.fromkeys(reach.ended_by(datetime.now(UTC))), set[UUID | None]()
+    for event in events:
+        if not event.detail:
+            topic = UUID(event.topic) if event.topic else None
+            whole.add(topic if topic in reach.organization_ids else None)
+        for place in event.detail.split():
+            if organization_id := Kind.ORGANIZATION.read(place):
+                whole.add(organization_id)
+            else:
+                places[place] = None
+    for each in [None] if None in whole else whole:
+        places |= dict.fromkeys(await reach.places_in(each))
+    return places
 
 
 async def _changes(
@@ -154,10 +189,19 @@ def _own_topics(context: Context) -> list[UUID | None]:
 
 
 async def _afresh(context: Context, read: Callable[[], Awaitable[Value]]) -> Value:
-    """Raises if the credential has ended, and waits while the database is away."""
+    """Raises if the credential has ended."""
+
+    async def as_caller() -> Value:
+        await context.renew()
+        return await read()
+
+    return await _patiently(as_caller)
+
+
+async def _patiently(read: Callable[[], Awaitable[Value]]) -> Value:
+    """Waits while the database is away."""
     while True:
         try:
-            await context.renew()
             return await read()
         except Refusal as refusal:
             if refusal.code is not ErrorCode.UNAVAILABLE:
@@ -175,13 +219,6 @@ async def _wait(
     return await watch.take(max(0.1, min([LOOK_AGAIN_SECONDS, *left])))
 
 
-async def _wait_for_access(context: Context, watch: Watch, ends: list[datetime | None]) -> None:
-    matters = (live.ACCESS, live.CREDENTIAL, live.MISSED.name)
-    while events := await _wait(context, watch, ends):
-        if any(event.name in matters for event in events):
-            return
-
-
 def _may_hear(place: Project | Organization, event: Event) -> bool:
     if event is live.MISSED:
         return True
@@ -197,12 +234,13 @@ async def _inbox_after(context: Context, newest: UUID) -> set[UUID]:
     return await history.notification_ids_after(context.reader, newest, live.MOST_WAITING)
 
 
-async def _access_change(context: Context, place: PlaceId) -> AccessChange:
+async def _access_change(context: Context, public_id: str) -> AccessChange:
+    place = PlaceId.either(public_id, "id")
     project = await Project.load(context, place.id if place.is_project else None)
     organization = await Organization.load(context, None if place.is_project else place.id)
     seen = project or organization
     return AccessChange(
-        resource_id=public_id(Kind.PROJECT if place.is_project else Kind.ORGANIZATION, place.id),
+        resource_id=strawberry.ID(public_id),
         role=seen.access.role_key if seen else None,
         organization=organization,
         project=project,

@@ -79,10 +79,10 @@ def _run(settings: Settings, listener: Listener, workers: int, *, access_log: bo
 
     from app.cli.banner import show_banner
     from app.cli.logs import configure_logging, is_watched, progress
-    from app.cli.socket_protocol import SocketProtocol
     from app.cli.workers import load_app, run
     from app.delivery.mail_templates import check_templates
     from app.delivery.transport import choose_transport
+    from app.web.connections import server_options
 
     # Raised from within the app's start-up, an error would be a traceback.
     choose_transport(settings)
@@ -102,10 +102,9 @@ def _run(settings: Settings, listener: Listener, workers: int, *, access_log: bo
             log_config=None,
             access_log=access_log,
             server_header=False,
-            ws=SocketProtocol,
-            ws_max_size=settings.max_body_bytes,
             timeout_graceful_shutdown=DRAIN_SECONDS,
             timeout_lame_duck=settings.lame_duck_seconds,
+            **server_options(settings),
         )
         if workers == 1:
             config.load()

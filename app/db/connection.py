@@ -16,6 +16,7 @@ from app.db.primary import connect_to_primary
 from app.db.shared_reads import SharedRead
 from app.db.sql import Connection, Key, Lookup, Row, Sql, Transaction, to_json
 from app.db.url import names_pooler
+from app.db.write_queue import WriteQueue
 from app.domain.errors import ErrorCode, Refusal
 from app.settings import Settings
 
@@ -24,6 +25,7 @@ log = logging.getLogger(__name__)
 Answer = TypeVar("Answer")
 
 WAIT_FOR_CONNECTION_SECONDS = 2
+PATIENCE = 6  # A large write's statement, or a wait for one's turn, gets this many timeouts.
 PING_SECONDS = 1
 SILENCE_SECONDS = 3
 CLOSE_SECONDS = 2
@@ -74,6 +76,7 @@ class Database(SharingSql):
         self._settings = settings
         self._connections = WeakSet[Connection]()
         self.idle = IdleConnections(self._release)
+        self.write_queue = WriteQueue(settings.pool_size, PATIENCE * self._statement_timeout)
         self._waiting_for_pool = 0
         self._through_pooler = self.direct_url != url or names_pooler(url)
         # Actions re-read after taking a lock, which a stricter default level would defeat.

@@ -48,3 +48,7 @@ ADDING_TO_COUNT = """ON CONFLICT (key_hash) DO UPDATE SET
     used = excluded.used + CASE WHEN old.expires_at > now() THEN old.used ELSE 0 END,
     expires_at = CASE WHEN old.expires_at > now()
         THEN old.expires_at ELSE excluded.expires_at END"""
+
+
+# A row of `member_counts` that marks its project's counts of teams' members as out of date.
+COUNTS_ARE_STALE = "organization_role = 'team/'"

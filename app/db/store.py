@@ -22,9 +22,15 @@ ROLE_TABLES = frozenset(
 )
 
 
+class TooManyRows(Exception):
+    """More than the store was told to take."""
+
+
 class Store:
-    def __init__(self, sql: Sql) -> None:
+    def __init__(self, sql: Sql, most_rows: int | None = None) -> None:
         self._sql = sql
+        self._most_rows = most_rows
+        self._rows = 0
         self._saved: defaultdict[Table, dict[int, SQLModel]] = defaultdict(dict)
         self._deleted: defaultdict[Table, list[SQLModel]] = defaultdict(list)
 
@@ -32,15 +38,30 @@ class Store:
         """The rows as they are after all that was saved so far."""
         await self.flush()
         rows = await self._sql.fetch(f"SELECT * FROM {_table(model).name} WHERE {where}", **values)
+        self.count(len(rows))
         return [_made_from(model, row) for row in rows]
+
+    def count(self, rows: int) -> None:
+        """Of rows that are about to be worked on."""
+        self._rows += rows
+        if self._most_rows is not None and self._rows > self._most_rows:
+            raise TooManyRows
 
     async def load_together(
         self, loads: Sequence[tuple[type[SQLModel], str]], /, *columns: str, **values: object
     ) -> tuple[list[list[Any]], Sequence[Any]]:
         """In one round trip: the rows of each table and condition, and any other `columns`."""
         await self.flush()
-        arrays = (f"ARRAY(SELECT t FROM {_table(m).name} t WHERE {where})" for m, where in loads)
+        if self._most_rows is None:  # An array is decoded in one go, and no thread runs meanwhile.
+            each = [await self.load(model, where, **values) for model, where in loads]
+            [results] = await self._sql.fetch(f"SELECT {', '.join(columns)}", **values)
+            return each, results[:]
+        arrays = (
+            f"(ARRAY(SELECT t FROM {_table(model).name} t WHERE {where}))[1:{self._most_rows + 1}]"
+            for model, where in loads
+        )
         [found] = await self._sql.fetch(f"SELECT {', '.join((*arrays, *columns))}", **values)
+        self.count(sum(map(len, found[: len(loads)])))
         pairs = zip(loads, found, strict=False)
         return [[_made_from(m, row) for row in rows] for (m, _), rows in pairs], found[len(loads) :]
 
@@ -67,7 +88,8 @@ class Store:
     def _take_writes(self) -> Iterator[tuple[Table, str, Sequence[SQLModel]]]:
         # Deleting first, and saving in order, frees a unique value before another row takes it.
         for table in sorted(self._deleted, key=_tables().index, reverse=True):
-            yield table, _delete(table), self._deleted.pop(table)
+            for deleted in in_portions(self._deleted.pop(table)):
+                yield table, _delete(table), deleted
         for table in sorted(self._saved, key=_tables().index):
             for saved in in_portions(list(self._saved.pop(table).values())):
                 yield table, _upsert(table), saved

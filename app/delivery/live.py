@@ -4,8 +4,8 @@ An event says only that something happened. Whoever hears it reads the rest with
 """
 
 import asyncio
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections import defaultdict, deque
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 from uuid import UUID
@@ -20,6 +20,7 @@ CHANNEL = "roster_events"
 MOST_WAITING = 1000  # events for one slow reader, beyond which it gets MISSED in their place
 _PER_MESSAGE = 30  # NOTIFY carries under 8,000 bytes
 _PING_SECONDS = 3
+_WOKEN_AT_ONCE = 8
 
 
 class Event(NamedTuple):
@@ -28,7 +29,10 @@ class Event(NamedTuple):
     detail: str = ""
 
 
-ACCESS = "access"  # what the topic's user, or anyone in its organization, reaches may have changed
+# What the topic's user, or anyone in its organization, reaches may have changed. The detail has the
+# ids of the places, between spaces: an organization's includes its projects. Empty is anywhere.
+ACCESS = "access"
+MOST_PLACES = 4
 CREDENTIAL = "credential"
 NOTIFICATION = "notification"  # the detail is its id
 MEMBERS = "members"  # as a detail: the action changed a list of members
@@ -58,11 +62,31 @@ def publish_with(steps: Steps, events: Collection[Event]) -> None:
         steps.select("(SELECT count(*) FROM announced)")
 
 
+class _Waker:
+    """Wakes a few subscriptions in each round of the event loop, so that requests get between."""
+
+    def __init__(self) -> None:
+        self._line = deque[Callable[[], None]]()
+
+    def add(self, wake: Callable[[], None]) -> None:
+        if not self._line:
+            asyncio.get_running_loop().call_soon(self._wake_some)
+        self._line.append(wake)
+
+    def _wake_some(self) -> None:
+        for _ in range(min(_WOKEN_AT_ONCE, len(self._line))):
+            self._line.popleft()()
+        if self._line:
+            asyncio.get_running_loop().call_soon(self._wake_some)
+
+
 class Watch:
     """The events that wait for one subscription."""
 
-    def __init__(self, by_topic: defaultdict[str, set["Watch"]]) -> None:
-        self._by_topic = by_topic
+    def __init__(
+        self, by_topic: defaultdict[str, set["Watch"]], waker: _Waker | None = None
+    ) -> None:
+        self._by_topic, self._waker = by_topic, waker or _Waker()
         self._topics: set[str] = set()
         self._waiting: list[Event] = []
         self._arrived = asyncio.Event()
@@ -74,7 +98,7 @@ class Watch:
             self._by_topic[topic].discard(self)
             if not self._by_topic[topic]:
                 del self._by_topic[topic]
-        for topic in self._topics:
+        for topic in self._topics - before:
             self._by_topic[topic].add(self)
         return not self._topics <= before
 
@@ -82,14 +106,20 @@ class Watch:
         if len(self._waiting) >= MOST_WAITING:
             self._waiting = [MISSED]
         self._waiting.append(event)
-        self._arrived.set()
+        if len(self._waiting) == 1:
+            self._waker.add(self._wake_for_events)
+
+    def _wake_for_events(self) -> None:
+        if self._waiting:
+            self._arrived.set()
 
     async def take(self, seconds: float) -> list[Event]:
         """What has arrived, or nothing after this long."""
-        with suppress(TimeoutError):
-            # Not `wait_for`: before Python 3.12, it loses a cancellation that comes with an event.
-            async with asyncio.timeout(seconds):
-                await self._arrived.wait()
+        timer = asyncio.get_running_loop().call_later(seconds, self._waker.add, self._arrived.set)
+        try:
+            await self._arrived.wait()
+        finally:
+            timer.cancel()
         self._arrived.clear()
         events, self._waiting = self._waiting, []
         return events
@@ -103,17 +133,27 @@ class CredentialWatch(Watch):
             super().put(event)
 
 
+class AccessWatch(Watch):
+    """Wakes only when what someone reaches, or their credential, may have changed."""
+
+    def put(self, event: Event) -> None:
+        if event.name in (ACCESS, CREDENTIAL, MISSED.name):
+            super().put(event)
+
+
 class Hub:
     """Hears every event on one connection, and hands each to this instance's subscriptions."""
 
     def __init__(self, database_url: str) -> None:
         self._url = database_url
         self._by_topic = defaultdict[str, set[Watch]](set)
+        self._waker = _Waker()
+        self.long_reads = asyncio.Semaphore(2)  # Subscriptions leave the other connections free.
         self.has_listened = asyncio.Event()
 
     @contextmanager
     def watch(self, kind: type[Watch] = Watch) -> Iterator[Watch]:
-        watch = kind(self._by_topic)
+        watch = kind(self._by_topic, self._waker)
         try:
             yield watch
         finally:

@@ -14,6 +14,7 @@ from app.delivery.letter import Letter, LetterKind
 from app.delivery.sample_letters import sample_letters, with_and_without_options
 from app.domain.colors import text_on
 from app.domain.errors import SetupError
+from app.domain.text import without_direction_controls
 from app.settings import Settings
 from app.settings.branding import DEFAULT_COLOR, LOGO_ROUTE, is_url
 
@@ -106,7 +107,7 @@ class _Templates:
         as_read = unescape(text) if part == "html" else text
         if needed and part != "subject" and values[needed] not in as_read:
             raise _Unusable(f"{name} leaves the {needed} out of the {letter.kind} mail")
-        return text
+        return without_direction_controls(text)
 
     def _load(self, name: str) -> tuple[str, str, None]:
         if name not in self._sources:

@@ -3,19 +3,19 @@
 import asyncio
 import logging
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from pgqueuer import Job, Queries, RetryRequested
 
 from app.db.connection import Database
+from app.delivery.group_notices import tell_group
 from app.delivery.letters import Letters
 from app.delivery.mail_failures import NotSent, Verdict
 from app.delivery.mail_pace import HeldBack, Pace
 from app.delivery.mail_queue import ENTRYPOINT, manager_on
 from app.delivery.message import build_message
-from app.delivery.outbox import MAIL_JOB, MailJob, TeamNoticeJob
-from app.delivery.team_notices import tell_team
+from app.delivery.outbox import MAIL_JOB, GroupJob, MailJob
 from app.delivery.transport import Transport
 from app.domain.statuses import DeliveryState
 
@@ -78,8 +78,8 @@ class MailWorker:
     async def _handle(self, job: Job) -> None:
         try:
             wanted = MAIL_JOB.validate_json(job.payload or b"")
-            if isinstance(wanted, TeamNoticeJob):
-                await tell_team(self.db, self.letters.settings, job.id, wanted)
+            if isinstance(wanted, GroupJob):
+                await tell_group(self.db, self.letters.settings, job.id, wanted)
             else:
                 await self._deliver(job, wanted)
         except RetryRequested:
@@ -113,9 +113,13 @@ class MailWorker:
                 await self.transport(build_message(letter, self.letters.settings))
             state = DeliveryState.SENT
         except NotSent as failure:
-            outlook, words = _OUTLOOKS[failure.verdict], failure.for_log(letter.to)
+            is_too_old = datetime.now(UTC) - job.created > timedelta(
+                self.letters.settings.mail_retry_days
+            )
+            outlook = "and is given up for its age" if is_too_old else _OUTLOOKS[failure.verdict]
+            words = failure.for_log(letter.to)
             log.warning("Mail %s failed at the %s, %s: %s", job.id, failure, outlook, words)
-            if failure.verdict is not Verdict.UNDELIVERABLE:
+            if failure.verdict is not Verdict.UNDELIVERABLE and not is_too_old:
                 # If this mail may be the cause, another should be the first after the pause.
                 own = timedelta() if failure.step.is_same_for_all_mail else _own_wait(job)
                 raise RetryRequested(self.pace.pause_left + own, str(failure)) from None

@@ -12,11 +12,12 @@ from pydantic import BaseModel, Field, TypeAdapter
 
 from app.db.sql import Transaction
 from app.db.steps import Steps
-from app.delivery import dispatch, floods, live
+from app.delivery import dispatch, floods, live, summaries
 from app.delivery.live import NOTIFICATION, Event
 from app.delivery.mail_queue import enqueue
 from app.domain.events import is_hosts_own
 from app.domain.ids import new_id
+from app.domain.notices import FEW
 from app.settings import Settings
 
 
@@ -54,17 +55,33 @@ class QueuedNotice(BaseModel):
     created_at: datetime
 
 
-class TeamNoticeJob(BaseModel):
+class TeamNotice(BaseModel):
+    team_id: UUID
+    notice: QueuedNotice
+
+
+class TeamNoticeJob(TeamNotice):
     """It sends no mail itself, but notifies each member, which may queue one."""
 
     kind: Literal["team-notice"] = "team-notice"
-    team_id: UUID
-    notice: QueuedNotice
+    others: list[TeamNotice] = []  # of the same change
     after: UUID = UUID(int=0)  # Members up to this id have been told.
 
 
+class ProjectsNoticeJob(BaseModel):
+    """The same for the members of many projects. `notice` is that of the first."""
+
+    kind: Literal["projects-notice"] = "projects-notice"
+    notice: QueuedNotice
+    project_ids: list[UUID]
+    left_out: set[UUID]
+    inheriting_roles: list[str]  # each as "model/role": they put their holders on every project
+    after: UUID = UUID(int=0)
+
+
 MailJob = InviteJob | WelcomeJob | NotificationJob | SignInJob
-QueuedJob = MailJob | TeamNoticeJob
+GroupJob = TeamNoticeJob | ProjectsNoticeJob
+QueuedJob = MailJob | GroupJob
 MAIL_JOB: TypeAdapter[QueuedJob] = TypeAdapter(Annotated[QueuedJob, Field(discriminator="kind")])
 
 
@@ -72,13 +89,34 @@ class Outbox:
     def __init__(self, settings: Settings) -> None:
         self._allowance = floods.allowance(settings)
         self._jobs: list[QueuedJob] = []
+        self._team_job: TeamNoticeJob | None = None
         self._notices: list[tuple[list[UUID], Mapping[str, Any]]] = []
         self._events: dict[tuple[UUID, str], str] = {}  # details, by topic and name
 
     def announce(self, topic: UUID, name: str, detail: str = "") -> None:
         """A transaction announces each name on a topic once, however many rows it has."""
-        if detail or (topic, name) not in self._events:
+        if detail or name == live.ACCESS or (topic, name) not in self._events:
             self._events[topic, name] = detail
+
+    def announce_access(self, topic: UUID, place: str) -> None:
+        """Names the places in which access may have changed, or none if they are many."""
+        places = self._events.get((topic, live.ACCESS))
+        if places is None:
+            self._events[topic, live.ACCESS] = place
+        elif places and place not in places:
+            is_full = len(places.split()) == live.MOST_PLACES
+            self._events[topic, live.ACCESS] = "" if is_full else f"{places} {place}"
+
+    def notify_team(self, team_id: UUID, notice: QueuedNotice) -> None:
+        if self._team_job:
+            self._team_job.others.append(TeamNotice(team_id=team_id, notice=notice))
+        else:
+            self._team_job = TeamNoticeJob(team_id=team_id, notice=notice)
+            self._jobs.append(self._team_job)
+
+    async def sum_up(self, sql: Transaction) -> None:
+        if len(self._notices) > FEW:
+            self._notices = await summaries.sum_up(sql, self._notices)
 
     def mail(self, job: QueuedJob) -> None:
         if isinstance(job, WelcomeJob):
@@ -138,7 +176,7 @@ class Outbox:
             await steps.run()
 
     def _enqueue(self, steps: Steps) -> None:
-        jobs, self._jobs = self._jobs, []
+        jobs, self._jobs, self._team_job = self._jobs, [], None
         payloads = [job.model_dump_json().encode() for job in jobs]
         enqueue(steps, payloads, [_PRIORITIES.get(type(job), 0) for job in jobs])
 

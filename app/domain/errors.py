@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+MAX_MESSAGE_LENGTH = 1000
+
 
 class ErrorCode(StrEnum):
     UNAUTHENTICATED = "UNAUTHENTICATED"
@@ -50,13 +52,19 @@ _NOT_FOR_THE_USER_TO_FIX = frozenset(
 )
 
 
+def shortened(message: str) -> str:
+    """A message may quote the input, which may have megabytes."""
+    half = MAX_MESSAGE_LENGTH // 2
+    return message if len(message) <= MAX_MESSAGE_LENGTH else f"{message[:half]}…{message[-half:]}"
+
+
 class Refusal(Exception):
     """Bad input or a broken rule. `path` leads to the input field that caused it."""
 
     def __init__(self, code: ErrorCode, message: str, *path: str) -> None:
-        super().__init__(message)
+        self.message = shortened(message)
+        super().__init__(self.message)
         self.code = code
-        self.message = message
         self.path = path
 
     @property

@@ -29,6 +29,11 @@ def made_at(id_: UUID) -> datetime:
     return datetime.fromtimestamp((id_.int >> 80) / 1000, UTC)
 
 
+def first_id_at(moment: datetime) -> UUID:
+    """All that `new_id` made before then are lower."""
+    return UUID(int=int(moment.timestamp() * 1000) << 80)
+
+
 class Kind(Enum):
     USER = "usr", "a user"
     ORGANIZATION = "org", "an organization"

@@ -1,8 +1,11 @@
 """What a notification says. It is worded when read, so that it keeps no copy of a person's name."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from app.domain.events import Notice
+from app.domain.text import without_direction_controls
+
+FEW = 3  # A change that has more notifications for one person sends one that sums them up.
 
 _WORDING: Mapping[str, str] = {
     Notice.ADDED: "{actor} added you to {place} as {role}.",
@@ -27,7 +30,14 @@ _ADDITIONS = {
     "kept": " You are now a guest, and keep each role that you were given on a {kept}.",
     "moved": " It has moved to another {moved}.",
     "remaining": " You still have access as {remaining}.",
+    "changes": " There are {changes} more changes for you, such as in {places}.",
 }
+
+
+def summed_up(first: Sequence[Mapping[str, str]], count: int) -> dict[str, str]:
+    """The details of one notification in place of `count`, from those of the first few."""
+    places = " and ".join(dict.fromkeys(each["place"] for each in first[1:FEW]))
+    return {**first[0], "changes": f"{count - 1:,}", "places": places}
 
 
 def actor_in_words(name: str | None, address: str | None, *, outside_of: str | None) -> str | None:
@@ -42,4 +52,5 @@ def notice_text(kind: str, details: Mapping[str, str], actor_name: str | None) -
     if "text" in details:
         return details["text"]
     additions = "".join(words for key, words in _ADDITIONS.items() if key in details)
-    return (_WORDING[kind] + additions).format_map({"actor": actor_name or "Someone", **details})
+    values = {"actor": actor_name or "Someone", **details}
+    return without_direction_controls((_WORDING[kind] + additions).format_map(values))

@@ -16,7 +16,14 @@ _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _NOT_IN_A_LINE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _NOT_IN_PROSE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 _ACCENTS = re.compile("[\u0300-\u036f]")
-_UNSEEN = ("Cf", "Zs")  # zero-width and direction marks, and spaces
+# For a character class: Unicode's default-ignorable characters, and the blank of Braille.
+INVISIBLE = (
+    "\u00ad\u034f\u061c\u115f\u1160\u17b4\u17b5\u180b-\u180f\u200b-\u200f\u202a-\u202e"
+    "\u2060-\u206f\u2800\u3164\ufe00-\ufe0f\ufeff\uffa0\ufff0-\ufffb\U0001bca0-\U0001bca3"
+    "\U0001d173-\U0001d17a\U000e0000-\U000e0fff"
+)
+_VISIBLE = re.compile(f"[^\\s{INVISIBLE}]")
+_DIRECTION_CONTROLS = re.compile("[\u202a-\u202e\u2066-\u2069]")
 _MAX_SORT_LENGTH = 500  # folding can lengthen a name, and an index entry holds 2,700 bytes
 _MAX_SPELLING_BYTES = 200
 # No name holds a control character, and this one sorts first: Ann stays before Anna.
@@ -63,7 +70,12 @@ def _cleaned(text: str | None, field: str, limit: int, unwanted: re.Pattern[str]
     if found := unwanted.search(trimmed):
         character = f"U+{ord(found[0]):04X}"
         raise invalid(f"The {_in_words(field)} holds the control character {character}.", field)
-    return trimmed if any(unicodedata.category(each) not in _UNSEEN for each in trimmed) else None
+    return trimmed if _VISIBLE.search(trimmed) else None
+
+
+def without_direction_controls(sentence: str) -> str:
+    """One that a name leaves open would turn the rest of the sentence around."""
+    return _DIRECTION_CONTROLS.sub("", sentence)
 
 
 def fold(text: str) -> str:

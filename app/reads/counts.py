@@ -19,7 +19,7 @@ COUNTS = f"""
         FROM unnest(:ids::uuid[]) WITH ORDINALITY asked(id, number) LEFT JOIN LATERAL (
             SELECT id, organization_id FROM projects WHERE id = asked.id LIMIT 1) p ON TRUE
     ), whole AS MATERIALIZED (
-        SELECT o.id, o.role_model, {tallies.has_expired_rows("o.id")} AS is_stale,
+        SELECT o.id, o.role_model, {tallies.are_stale("o.id")} AS is_stale,
             {tallies.inheriting("o.id", "o.role_model")} AS inheriting
         FROM (SELECT DISTINCT owner FROM asked) owners {one_organization("owners.owner")}
     )

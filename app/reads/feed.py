@@ -1,37 +1,13 @@
-"""The event feed, in an order that a cursor can follow without a gap.
-
-Transactions commit in another order than they write, so a number given at the write could turn up
-behind a reader's cursor. An event gets its position only after its commit, from the next reader.
-"""
+"""Pages of the event feed."""
 
 from typing import NamedTuple
 
 from app.db.connection import Database
+from app.db.feed_positions import FEED_START, place_committed
 from app.db.sql import Row
+from app.domain.errors import ErrorCode, Refusal
 
-FEED_LOCK = int.from_bytes(b"events")
-PLACED_AT_ONCE = 1000
 SEARCHED_AT_ONCE = 5000  # for a page of certain types
-
-_ANY_TO_PLACE = "SELECT min(serial) FROM events WHERE position IS NULL"
-
-# Serials are drawn under an organization's lock, so they are in the order of its commits.
-# A position is the one before it plus 1, or the event's time in microseconds if that is more. So
-# after a restore, what is new lies beyond all earlier cursors, and what is old does not.
-_PLACE = f"""
-    WITH waiting AS (
-        SELECT id, row_number() OVER (ORDER BY serial) AS n,
-            (extract(epoch FROM created_at) * 1000000)::bigint AS moment
-        FROM (SELECT id, serial, created_at FROM events
-            WHERE position IS NULL ORDER BY serial LIMIT {PLACED_AT_ONCE}) oldest
-    ), numbered AS (
-        SELECT id, n + greatest(
-            (SELECT max(position) FROM events), max(moment - n) OVER (ORDER BY n)) AS position
-        FROM waiting
-    ), placed AS (
-        UPDATE events SET position = numbered.position FROM numbered WHERE events.id = numbered.id
-    )
-    SELECT count(*) FROM waiting"""
 
 _PAGE = """
     SELECT id, position, type, data, created_at FROM events
@@ -50,9 +26,22 @@ class Page(NamedTuple):
     has_more: bool
 
 
-async def page_after(db: Database, after: int, size: int, types: list[str] | None) -> Page:
+async def page_after(db: Database, after: int | None, size: int, types: list[str] | None) -> Page:
     """The work is bounded, so a page can be short, or empty, although more follows."""
-    has_more = await _place_committed(db)
+    if after is None:
+        return await _page(db, await db.fetchval(f"SELECT {FEED_START}"), size, types)
+    page = await _page(db, after, size, types)
+    if after < await db.fetchval(f"SELECT {FEED_START}"):  # afterwards, to see a deletion meanwhile
+        message = (
+            "Events after this cursor have been deleted for their age (ROSTER_EVENT_DAYS). "
+            "Read the present state again, and start with no cursor."
+        )
+        raise Refusal(ErrorCode.EXPIRED, message, "after")
+    return page
+
+
+async def _page(db: Database, after: int, size: int, types: list[str] | None) -> Page:
+    has_more = await place_committed(db)
     if types is None:
         rows = await db.fetch(_OF_ANY_TYPE, after=after, limit=size + 1)
         end = rows[-1]["position"] if rows else after
@@ -63,13 +52,3 @@ async def page_after(db: Database, after: int, size: int, types: list[str] | Non
     if len(rows) > size:
         return Page(rows[:size], rows[size - 1]["position"] if size else after, has_more=True)
     return Page(rows, end, has_more)
-
-
-async def _place_committed(db: Database) -> bool:
-    """Give positions to the oldest events that have none. True if more may be waiting."""
-    if await db.fetchval(_ANY_TO_PLACE) is None:
-        return False
-    async with db.transaction() as sql:
-        # A statement of its own, so that the next one sees what the last holder placed.
-        await sql.execute("SELECT pg_advisory_xact_lock(:key)", key=FEED_LOCK)
-        return bool(await sql.fetchval(_PLACE) == PLACED_AT_ONCE)

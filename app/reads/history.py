@@ -8,7 +8,7 @@ from app.access.facts import live
 from app.access.relationships import actors_of
 from app.db.sql import Row
 from app.domain.permissions import OrganizationPermission, ProjectPermission
-from app.reads.pages import Listing, newest_first, on_parent_project
+from app.reads.pages import NEWEST, Listing, newest_first, on_parent_project
 from app.reads.places import access_in, place_columns, place_joins
 from app.reads.reader import Reader
 
@@ -16,6 +16,14 @@ _EVENTS = f"SELECT {place_columns('audit_events')} FROM audit_events {place_join
 _NOTIFICATIONS = """SELECT notifications.*, actor.name AS actor_name
     FROM notifications LEFT JOIN users actor ON actor.id = notifications.actor_id"""
 _OWN = "notifications.user_id = :user_id AND notifications.in_app"
+
+# The order of the indexes for actions and dates. A cursor holds only its entry's id. If that entry
+# has been deleted for its age, so have all that follow it.
+_BY_TIME = f"""(audit_events.created_at, audit_events.id) < (
+        (SELECT CASE WHEN :after_id = '{NEWEST.id}'::uuid THEN 'infinity'
+            ELSE (SELECT created_at FROM audit_events last WHERE last.id = :after_id) END),
+        :after_id)
+    ORDER BY audit_events.created_at DESC, audit_events.id DESC LIMIT :limit"""
 
 _FILTERS = {
     "action": "audit_events.action = :action",
@@ -45,7 +53,10 @@ def audit_log(wanted: AuditFilter, *, of_project: bool) -> Listing:
     )
     where = " AND ".join([place, *(_FILTERS[name] for name in given)])
     parent = "projects" if of_project else "organizations"
-    return newest_first("audit", parent, "audit_events", _EVENTS, where).given(**given)
+    listing = newest_first("audit", parent, "audit_events", _EVENTS, where).given(**given)
+    if given and not (of_project or wanted.actor_id or wanted.subject_id):
+        return listing._replace(page=f"{_EVENTS} WHERE {where} AND {_BY_TIME}")
+    return listing
 
 
 async def audit_events(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:

@@ -15,7 +15,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 _PER_REQUEST = re.compile(r"(?<![:\w]):(user_id|limit|after_name|after_id)\b")
 _START = Position("", UUID(int=0))
-_NEWEST = Position("", UUID(int=2**128 - 1))
+NEWEST = Position("", UUID(int=2**128 - 1))
 
 
 class Listing(NamedTuple):
@@ -59,7 +59,7 @@ class Window(NamedTuple):
 
     @property
     def start(self) -> Position:
-        return self.after or (_START if self.listing.by_name else _NEWEST)
+        return self.after or (_START if self.listing.by_name else NEWEST)
 
 
 def after_name(alias: str, id_column: str = "id") -> str:

@@ -39,7 +39,7 @@ OPTIONAL = frozenset({*_OF_FIELDS, "memberCount"})
 
 # Null while the counters hold a row that has expired. The count is then read as any project's is.
 _PER_ORGANIZATION = f""", whole AS MATERIALIZED (
-    SELECT id, CASE WHEN NOT {tallies.has_expired_rows("o.id")}
+    SELECT id, CASE WHEN NOT {tallies.are_stale("o.id")}
         THEN {tallies.inheriting("o.id", "o.role_model")} END AS inheriting
     FROM (SELECT DISTINCT organization_id AS id, role_model FROM seen) o)"""
 _MEMBER_COUNT = f""", (SELECT inheriting FROM whole WHERE id = seen.organization_id)

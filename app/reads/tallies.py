@@ -1,19 +1,23 @@
 """SQL that counts people from the counters that triggers keep, rather than one by one.
 
-The counters include a row that has expired until it is swept away, seconds later.
+The counters include a row that has expired until it is swept away, seconds later. After a large
+change to a team they are marked as stale, until the worker has counted anew.
 """
 
 from app.access.reach import guests_of, standing_on
-from app.db.fragments import FENCE
+from app.db.fragments import COUNTS_ARE_STALE, FENCE
 
 _LARGE_TEAM = 200  # a team is counted only this far, to see which is the largest
 
 
-def has_expired_rows(organization_id: str) -> str:
+def are_stale(organization_id: str) -> str:
+    """Then people are counted one by one."""
     expired = f"organization_id = {organization_id} AND expires_at <= now() {FENCE}"
     return f"""(EXISTS (SELECT FROM organization_memberships WHERE {expired})
         OR EXISTS (SELECT FROM project_memberships WHERE {expired})
-        OR EXISTS (SELECT FROM team_roles WHERE {expired}))"""
+        OR EXISTS (SELECT FROM team_roles WHERE {expired})
+        OR EXISTS (SELECT FROM member_counts
+            WHERE organization_id = {organization_id} AND {COUNTS_ARE_STALE} {FENCE}))"""
 
 
 def inheriting(organization_id: str, role_model: str) -> str:
@@ -43,7 +47,7 @@ def in_organization(organization: str, roles: str | None = None) -> str:
 def guests(organization: str) -> str:
     return f"""SELECT CASE
         WHEN {organization}.role_model <> ALL(:guest_models) THEN 0
-        WHEN {has_expired_rows(f"{organization}.id")}
+        WHEN {are_stale(f"{organization}.id")}
             THEN (SELECT count(*) FROM ({guests_of(organization)}) m)
         ELSE (SELECT coalesce(sum(guests), 0) FROM guest_counts
             WHERE organization_id = {organization}.id)
@@ -55,7 +59,7 @@ def on_project(project: str, *, one_by_one: str) -> str:
 
     All are first counted by their organization role alone. Direct roles and teams correct that.
     """
-    return f"""SELECT CASE WHEN {has_expired_rows(f"{project}.organization_id")} THEN ({one_by_one})
+    return f"""SELECT CASE WHEN {are_stale(f"{project}.organization_id")} THEN ({one_by_one})
         ELSE (
             SELECT coalesce(sum(members), 0) FROM member_counts
             WHERE place_id = {project}.organization_id AND {_wanted("organization_role")} = 1

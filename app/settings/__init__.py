@@ -28,6 +28,7 @@ PREFIX = "ROSTER_"
 
 
 Names = Annotated[list[str], NoDecode, BeforeValidator(check.comma_separated)]
+Days = Annotated[int, Field(ge=1, le=10_000)]
 # Only public-key algorithms: with a shared secret, whoever can check a token can also forge one.
 Algorithm = Literal[
     "RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA"
@@ -80,6 +81,9 @@ class Settings(BaseSettings):
     max_batch_rows: int = Field(default=1000, ge=1, description="Most rows in a batch mutation.")
     max_checks: int = Field(default=1000, ge=1, description="Most checks or entities in one call.")
     max_body_bytes: int = Field(default=8_000_000, ge=1, description="Largest request or message.")
+    request_timeout_seconds: float = Field(
+        default=75, gt=0, le=3600, description="To send a request, or to take some of a reply."
+    )
     max_document_length: int = Field(
         default=30_000, ge=1, description="Most characters of GraphQL."
     )
@@ -165,6 +169,13 @@ class Settings(BaseSettings):
     expiry_notice_days: int = Field(
         default=3, ge=1, le=365, description="Warning before a role ends."
     )
+    mail_retry_days: Days = Field(default=14, description="After which a failing mail is given up.")
+    read_notification_days: Days | None = Field(default=None, description="Unset, all are kept.")
+    closed_item_days: Days | None = Field(
+        default=None, description="That closed invites, requests and offers are kept."
+    )
+    event_days: Days | None = Field(default=None, description="That the feed's events are kept.")
+    audit_days: Days | None = Field(default=None, description="That audit entries are kept.")
     role_models_dir: Annotated[Path, AfterValidator(check.absolute)] | None = Field(
         default=None, description="Folder with role models of your own."
     )

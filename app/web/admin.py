@@ -14,8 +14,9 @@ from app.domain.ids import Kind, PlaceId
 from app.domain.permissions import OrganizationPermission
 from app.reads import own_ids, places
 from app.reads.reader import Reader
+from app.web.bodies import read_object
 from app.web.callers import caller_of
-from app.web.responses import JsonResponse, read_object, refusing_in_json, sends_json
+from app.web.responses import JsonResponse, refusing_in_json, sends_json
 
 _FIELDS = ("email", "name", "organizationId")
 

@@ -14,10 +14,11 @@ from app.api.execution.operations import as_refusal, error_reply, run
 from app.db.replicas import Marking
 from app.domain.errors import invalid
 from app.web import graphiql
+from app.web.bodies import read_object
 from app.web.callers import Credential, identify
 from app.web.headers import header
 from app.web.parameters import KINDS, SEND_THE_TEXT, PersistedQueryNotFound, prepare
-from app.web.responses import JSON, JsonResponse, parse_object, read_object, sends_json, status_of
+from app.web.responses import JSON, JsonResponse, parse_object, sends_json, status_of
 
 GRAPHQL_RESPONSE = "application/graphql-response+json"
 

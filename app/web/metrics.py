@@ -37,6 +37,8 @@ from app.web.responses import refusing_in_json
 _BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
 _SAMPLE_SECONDS = 1
 _TEXT_FORMAT = "text/plain; version=0.0.4; charset=utf-8"
+_FAILURES = """SELECT organization_id, chore, extract(epoch FROM now() - since)::float
+    FROM chore_failures ORDER BY since LIMIT 100"""
 _BACKLOG = "SELECT count(*), coalesce(extract(epoch FROM now() - min(created)), 0) FROM pgqueuer"
 
 
@@ -142,9 +144,11 @@ class Metrics:
         given = request.headers.get("authorization", "").encode()
         if not hmac.compare_digest(given, self._authorization):
             raise unauthenticated("Send ROSTER_METRICS_TOKEN as `Authorization: Bearer TOKEN`.")
-        db, stored = request.app.state.services.db, _Stored(None, [])
+        db, stored = request.app.state.services.db, _Stored(None, [], [])
         with suppress(Refusal):
-            stored = _Stored(await db.fetchrow(_BACKLOG), await every_webhook(db))
+            stored = _Stored(
+                await db.fetchrow(_BACKLOG), await every_webhook(db), await db.fetch(_FAILURES)
+            )
         text = await asyncio.to_thread(self._of_all_workers) + generate_latest(stored)
         return Response(text, headers={"Cache-Control": "no-store"}, media_type=_TEXT_FORMAT)
 
@@ -195,8 +199,9 @@ class _OfReplicas:
 class _Stored(Collector):
     """What the database says, which is the same on every instance."""
 
-    def __init__(self, backlog: Any, webhooks: list[Row]) -> None:
+    def __init__(self, backlog: Any, webhooks: list[Row], failures: list[Row]) -> None:
         self._backlog = backlog
+        self._failures = failures
         self._webhooks = webhooks
 
     def collect(self) -> Iterator[Metric]:
@@ -207,6 +212,18 @@ class _Stored(Collector):
             yield GaugeMetricFamily("roster_mail_backlog", "Mails not yet sent.", count)
             yield GaugeMetricFamily("roster_mail_oldest_seconds", "Age of the oldest.", age)
             yield from _of_webhooks(self._webhooks)
+            yield _of_chores(self._failures)
+
+
+def _of_chores(rows: list[Row]) -> Metric:
+    failing = GaugeMetricFamily(
+        "roster_chore_failing_seconds",
+        "For how long the worker has failed at a chore in an organization.",
+        labels=["organization", "chore"],
+    )
+    for organization_id, chore, seconds in rows:
+        failing.add_metric([Kind.ORGANIZATION.format(organization_id), chore], seconds)
+    return failing
 
 
 def _of_webhooks(rows: list[Row]) -> list[Metric]:

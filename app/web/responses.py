@@ -14,7 +14,7 @@ from starlette.responses import Response
 
 from app.api.execution.limits import parse_json
 from app.api.execution.operations import as_refusal
-from app.domain.errors import ErrorCode, invalid, too_large
+from app.domain.errors import ErrorCode, invalid
 from app.web.headers import header
 
 JSON = "application/json"
@@ -86,25 +86,6 @@ def refusing_in_json(endpoint: Endpoint) -> Endpoint:
 
 def sends_json(request: Request) -> bool:
     return header(request, b"content-type").partition(";")[0].strip().lower() == JSON
-
-
-async def read_object(request: Request) -> dict[str, Any]:
-    return parse_object(await read_body(request), "body")
-
-
-async def read_body(request: Request) -> bytearray:
-    """No more of it is read than the limit."""
-    limit = request.scope["app"].state["services"].settings.max_body_bytes
-    declared = header(request, b"content-length")
-    body, receive = bytearray(), request.receive
-    while len(body) <= limit and not (declared.isdecimal() and int(declared) > limit):
-        message = await receive()
-        if message["type"] == "http.disconnect":
-            raise invalid("The body was cut off.")
-        body += message.get("body", b"")
-        if len(body) <= limit and not message.get("more_body"):
-            return body
-    raise too_large("large a body, in bytes", limit, "max_body_bytes")
 
 
 def parse_object(text: str | bytearray, what: str) -> dict[str, Any]:

@@ -27,8 +27,8 @@ MAY_WRITE = {
 # These work out the name of a table that holds no role.
 OTHER_TABLES = {
     "actions/accounts/deletion.py": 1,
-    "actions/chores.py": 1,
     "actions/custom_roles/holders.py": 1,
+    "actions/retention.py": 1,
     "bulk/plan_steps.py": 1,
     "bulk/plan_teams.py": 1,
     "bulk/planner.py": 2,

@@ -19,6 +19,9 @@ async def limit_seats(cast):
 
 
 async def taking_a_seat(cast):
+    await cast.member(direct="viewer")
+    team = await teams.create_team(cast.founder, cast.organization, "Survey", cast.founder)
+    await teams.grant(cast.founder, cast.project, team, "viewer")  # So a quick count won't do.
     await limit_seats(cast)
     return await inviting(cast)
 
@@ -82,17 +85,17 @@ async def test_it_fails_without_each_load_and_succeeds_with_all(
     roster, engineering, prepare, caplog
 ):
     write = await prepare(engineering)
-    run_with = Loader.run_with
+    run_once = Loader.run_once
     for name in NEEDED_FOR[prepare].split():
 
         async def without_it(self, loads, columns, values, withheld=LOADS[name]):
-            return await run_with(
+            return await run_once(
                 self, [each for each in loads if each != withheld], columns, values
             )
 
         caplog.clear()
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(Loader, "run_with", without_it)
+            patch.setattr(Loader, "run_once", without_it)
             async with roster.nothing_written():
                 with pytest.raises(AssertionError, match="INTERNAL"):  # as the tests' client does
                     await write()

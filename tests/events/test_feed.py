@@ -4,10 +4,11 @@ import pytest
 
 from app.actions.locks import lock_place
 from app.actions.transaction import transact
+from app.db.feed_positions import PLACED_AT_ONCE
 from app.domain.cursors import format_feed_cursor
 from app.domain.ids import PlaceId
 from app.domain.outcomes import Outcome
-from app.reads.feed import PLACED_AT_ONCE, SEARCHED_AT_ONCE
+from app.reads.feed import SEARCHED_AT_ONCE
 from tests.support import lifecycle
 from tests.support.cast import address
 from tests.support.feed import PAGE, Follower, ids

@@ -29,9 +29,7 @@ async def test_requests_are_answered_in_the_middle_of_a_batch(fieldwork):
 async def test_an_import_that_gets_no_connection_is_unavailable(fieldwork):
     document = """mutation ($id: ID!) {
         projectMembersImport(input: { projectId: $id, fileBase64: "" }) { __typename } }"""
-    with patch(
-        "app.api.execution.long_mutations.open_database", side_effect=ConnectionRefusedError
-    ):
+    with patch("app.threads.open_database", side_effect=ConnectionRefusedError):
         reply = await fieldwork.founder.send(document, id=fieldwork.project.id)
     assert [error.extensions.code for error in reply.errors] == ["UNAVAILABLE"]
 

@@ -212,3 +212,13 @@ async def test_a_server_without_smtputf8_fails_only_what_needs_it(smtp, sending_
     cast = await sending_to(f"smtp://{smtp.address}")
     assert await outcome(cast, await invite(cast, "žofie@example.com")) == "FAILED"
     assert await outcome(cast, await invite(cast, "anna@bücher.example.com")) == "SENT"
+
+
+async def test_a_mail_that_still_fails_after_its_days_is_given_up(smtp, cast):
+    email = address()
+    smtp.refusals["RCPT", email] = ["450 Greylisted"] * 10
+    invited = await invite(cast, email)
+    assert await first_try(cast, invited) == "RETRYING"
+    await cast.roster.db.execute("UPDATE pgqueuer SET created = now() - interval '15 days'")
+    assert await outcome(cast, invited) == "FAILED"
+    assert smtp.received == []

@@ -67,6 +67,11 @@ async def filled(http, database_url, data_dir):
                 await roster.db.execute(
                     "INSERT INTO kept_defaults VALUES ('oidc_linking', 'any-subject')"
                 )
+                await roster.db.execute(
+                    "INSERT INTO chore_failures "
+                    "SELECT id, 'expiry', now() FROM organizations LIMIT 1"
+                )
+                await roster.db.execute("INSERT INTO feed_starts VALUES (0)")
                 await roster.mailbox.settle()
     async with serve(http, database_url, data_dir=data_dir, worker=False) as roster:
         await roster.anonymous.mutate("signInStart", email="waiting@example.com")

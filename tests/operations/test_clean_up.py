@@ -1,4 +1,4 @@
-from app.actions import chores
+from app.actions import retention
 from tests.expiry.limits import END, end, set_until
 from tests.support.cast import address
 from tests.support.lifecycle import audit_log, eventually
@@ -38,8 +38,8 @@ async def test_what_is_spent_goes_in_portions_and_the_rest_stays(start_roster, m
     live = {table: now & before[table] for table, now in (await rows()).items()}
     assert all(0 < len(live[table]) == len(before[table]) - 5 for table in SPENT_BY)
 
-    monkeypatch.setattr(chores, "_AT_A_TIME", 2)
-    await chores.clean_up(roster.services)
+    monkeypatch.setattr(retention, "_AT_A_TIME", 2)
+    await retention.clean_up(roster.services)
 
     assert await rows() == live
 

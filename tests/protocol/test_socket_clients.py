@@ -12,7 +12,6 @@ from websockets.exceptions import ConnectionClosed
 from websockets.frames import Opcode
 from websockets.protocol import Protocol
 
-from app.cli.socket_protocol import SocketProtocol
 from tests.support.sockets import connection_parameters, open_socket
 
 OLDER, NEWER = "graphql-ws", "graphql-transport-ws"
@@ -113,7 +112,7 @@ async def test_a_subscription_by_its_hash(fieldwork, protocol):
 
 
 async def test_a_client_that_answers_no_ping_is_asked_to_come_back(roster, start_roster):
-    hasty = partial(uvicorn.Config, ws=SocketProtocol, ws_ping_interval=0.2, ws_ping_timeout=0.1)
+    hasty = partial(uvicorn.Config, ws_ping_interval=0.2, ws_ping_timeout=0.1)
     with patch("uvicorn.Config", hasty):
         other = await start_roster(beside=roster, worker=False)
     with patch.object(Protocol, "send_frame", _without_pongs()):

@@ -18,7 +18,7 @@ from tests.support.server import serve
 # Not the background work, which may meet the same lock.
 _WAITING = """SELECT count(*) FROM pg_stat_activity
     WHERE datname = current_database() AND cardinality(pg_blocking_pids(pid)) > 0
-    AND query ~ '^(SELECT (ARRAY.SELECT )?. FROM|INSERT INTO) (organizations|users) '"""
+    AND query ~ '^(SELECT (.ARRAY.SELECT )?. FROM|INSERT INTO) (organizations|users) '"""
 _TABLES = {"org": "organizations", "usr": "users"}
 
 # Each of these finds what must never be.
@@ -86,10 +86,14 @@ class Race:
                 await self._hold(held)
                 for n, call in numbered[:: self.order]:
                     tasks[n] = asyncio.create_task(self._outcome(n, *call))
-                    while await self._instances[0].db.fetchval(_WAITING) < len(tasks):
+                    while await self._waiting() < len(tasks):
                         assert not tasks[n].done(), f"it took no lock: {tasks[n].result()}"
                         await asyncio.sleep(0.002)
             return [await tasks[n] for n, _ in numbered]
+
+    async def _waiting(self):
+        in_line = sum(each.db.write_queue.waiting for each in self._instances)
+        return in_line + await self._instances[0].db.fetchval(_WAITING)
 
     def expect(self, outcomes, if_first_leads, if_second_leads):
         allowed = {1: [if_first_leads], -1: [if_second_leads]}

@@ -11,7 +11,7 @@ from tests.operations.processes import environment
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
     [
-        *("app.main", "app.db.migrate", "app.cli.workers", "app.cli.socket_protocol"),
+        *("app.main", "app.db.migrate", "app.cli.workers", "app.web.connections"),
         *("sqlalchemy.dialects.postgresql.asyncpg", "httpcore", "uvloop", __name__),
     ]
 )

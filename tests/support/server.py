@@ -16,6 +16,7 @@ from app.domain.callers import Scope
 from app.domain.ids import Kind
 from app.main import create_app
 from app.settings import Settings
+from app.web.connections import server_options
 from tests.support.cast import Cast, address
 from tests.support.client import Client
 from tests.support.connections import Connections
@@ -149,6 +150,9 @@ def _validate_once(schema, document, **options):
 documents.validate = _validate_once
 
 
+_NO_CHORES = dict.fromkeys(("chores", "retention"), AsyncMock())
+
+
 class _Server(uvicorn.Server):
     def capture_signals(self):
         """Ctrl-C is pytest's to handle."""
@@ -162,7 +166,8 @@ async def serve(http, database_url, *, timed_chores=False, **settings):
     with socket.socket(proto=socket.IPPROTO_TCP) as listener, closing(Connections()) as connections:
         listener.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-        app = create_app(Settings(**{"public_url": url, **settings}), database_url)
+        configured = Settings(**{"public_url": url, **settings})
+        app = create_app(configured, database_url)
         server = _Server(
             uvicorn.Config(
                 marking_requests(app),
@@ -170,11 +175,12 @@ async def serve(http, database_url, *, timed_chores=False, **settings):
                 log_config=None,
                 access_log=False,
                 timeout_keep_alive=600,
+                **server_options(configured),
             )
         )
         serving = asyncio.create_task(_run(server, listener))
         try:
-            with nullcontext() if timed_chores else patch("app.background.chores", AsyncMock()):
+            with nullcontext() if timed_chores else patch.multiple("app.background", **_NO_CHORES):
                 while not server.started:
                     assert not serving.done(), "The server did not start; its log says why."
                     await asyncio.sleep(0.005)

@@ -1,6 +1,6 @@
 """Notices, audit entries, events and live updates."""
 
-from app.delivery import team_notices
+from app.delivery import group_notices
 from app.delivery.outbox import MAIL_JOB
 from tests.support import lifecycle
 from tests.support.feed import Follower
@@ -35,7 +35,7 @@ async def test_members_are_told_of_each_change_but_not_of_their_own(engineering,
 
 
 async def test_a_grants_notices_go_out_from_the_queue_in_portions_once(start_roster, monkeypatch):
-    monkeypatch.setattr(team_notices, "AT_A_TIME", 2)
+    monkeypatch.setattr(group_notices, "AT_A_TIME", 2)
     roster = await start_roster(worker=False)
     cast = await roster.cast("workspaces")
     people = [await cast.member() for _ in range(5)]
@@ -49,7 +49,7 @@ async def test_a_grants_notices_go_out_from_the_queue_in_portions_once(start_ros
     while jobs := await roster.db.fetch(queued):
         [(id, payload)] = jobs
         for _ in ("the job", "again, as after a crash"):
-            await team_notices.tell_team(
+            await group_notices.tell_group(
                 roster.db, roster.settings, id, MAIL_JOB.validate_json(payload)
             )
         counts.append(await roster.db.fetchval(count))

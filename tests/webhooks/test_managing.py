@@ -2,7 +2,7 @@
 
 import pytest
 
-from app.actions import chores
+from app.actions import retention
 from tests.support import webhooks
 from tests.support.replies import Data
 
@@ -111,7 +111,7 @@ async def test_old_attempts_and_a_deleted_webhooks_backlog_are_cleaned_up(start,
     await roster.happen()
     await webhooks.delete(roster.backend, deleted)
 
-    await chores.clean_up(roster.services)
+    await retention.clean_up(roster.services)
 
     left = await webhooks.state(roster, kept)
     assert [each.eventId for each in left.attempts.nodes] == [recent]

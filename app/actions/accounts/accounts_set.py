@@ -69,7 +69,7 @@ async def set_accounts(
         status = RowStatus.APPLIED if has_changed else RowStatus.UNCHANGED
         return RowOutcome(status, user_id=user.id)
 
-    outcomes = batch.run(apply_row)
+    outcomes = await batch.run(apply_row)
     await close_what_the_suspended_sent(change, filter(None, matched.values()))
     return Outcome(rows=outcomes)
 

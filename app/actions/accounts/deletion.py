@@ -103,4 +103,6 @@ async def _cancel_invites(change: Change, user_id: UUID, email_key: str | None) 
     await change.load.projects(invite.project_id for invite in invites)
     for invite in map(change.ledger.add, invites):
         invite.former_holder_id = user_id  # so that it is erased, with its last audit entry
-        close_invite(change, invite, InviteStatus.CANCELLED)
+        if invite.status == InviteStatus.PENDING:
+            close_invite(change, invite, InviteStatus.CANCELLED)
+        change.store.save(invite)

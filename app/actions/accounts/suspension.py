@@ -45,7 +45,9 @@ async def close_what_the_suspended_sent(change: Change, users: Iterable[User]) -
     sent: list[Invite | ProjectOffer] = [*invites, *offers]
     require_locked(change, (each.organization_id for each in sent))
     await change.load.projects(each.project_id for each in sent)
-    for invite in invites:
-        close_invite(change, ledger.add(invite), InviteStatus.CANCELLED)
-    for offer in offers:
-        close_offer(change, ledger.add(offer), OfferStatus.LAPSED)
+    for invite in map(ledger.add, invites):
+        if invite.status == InviteStatus.PENDING:
+            close_invite(change, invite, InviteStatus.CANCELLED)
+    for offer in map(ledger.add, offers):
+        if offer.status == OfferStatus.PENDING:
+            close_offer(change, offer, OfferStatus.LAPSED)

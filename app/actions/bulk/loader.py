@@ -92,7 +92,7 @@ async def load(
         for file in dict.fromkeys((*BASIC_FILES, *stage.columns)):
             verbs = await db.fetch(f"SELECT verb, count(*) FROM wanted_{file.subject} GROUP BY 1")
             summary.verbs[file.subject] = Counter({row[0]: row[1] for row in verbs})
-        if options.dry_run or await _write(replace(services, db=db), stage):
+        if options.dry_run or await _write(replace(services, db=db, shares_loop=False), stage):
             return summary
 
     def report_mistakes(finding: Finding) -> None:
@@ -150,7 +150,9 @@ async def _write(services: Services, stage: Stage) -> bool:
             return False
         done, total, rows, analyzed_at = 0, sum(len(ids) for ids, _ in groups), 0, 0
         for ids, weight in groups:
-            await transact(services, None, partial(writer.write, stage=stage, ids=ids))
+            work = partial(writer.write, stage=stage, ids=ids)
+            while (await transact(services, None, work)).value == writer.NOT_YET:
+                pass
             done, rows = done + len(ids), rows + weight
             if rows >= max(ROWS_PER_TRANSACTION // 2, 4 * analyzed_at):
                 analyzed_at = rows

@@ -52,13 +52,18 @@ _CHANGE_PROJECTS = f"""
     FROM wanted_projects w WHERE {CHANGES} AND w.verb = 'change' AND s.id = w.id
     RETURNING s.organization_id, s.id"""
 
+NOT_YET = "not yet"
+_EXPIRED_AT_ONCE = 500
+
 
 class Conflict(SetupError):
     """A change made beside the load has spoilt what was checked."""
 
 
 async def write(change: Change, stage: Stage, ids: list[UUID]) -> Outcome:
-    await lock(change, ":ids::uuid[]", ids=ids)
+    await lock(change, ":ids::uuid[]", portion=_EXPIRED_AT_ONCE, ids=ids)
+    if change.load.has_backlog:  # The statements below take every stored row for a live one.
+        return Outcome(value=NOT_YET)
     users = await change.sql.fetch(_LOCK_USERS, ids=ids)
     if any(user["deleted_at"] for user in users):
         raise Conflict("An account was deleted or merged.")

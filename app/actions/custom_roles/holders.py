@@ -26,10 +26,10 @@ class Holders:
     @classmethod
     async def load(cls, change: Change, where: str, key: UUID) -> "Holders":
         ledger, store, pending = change.ledger, change.store, f"{where} AND status = 'PENDING'"
-        members = await store.load(ProjectMembership, where, id=key)
-        teams = await store.load(TeamRole, where, id=key)
-        invites = await store.load(Invite, pending, id=key)
-        requests = await store.load(AccessRequest, pending, id=key)
+        members = [ledger.add(row) for row in await store.load(ProjectMembership, where, id=key)]
+        teams = [ledger.add(row) for row in await store.load(TeamRole, where, id=key)]
+        invites = [ledger.add(row) for row in await store.load(Invite, pending, id=key)]
+        requests = [ledger.add(row) for row in await store.load(AccessRequest, pending, id=key)]
         rows: list[ProjectMembership | TeamRole | Invite | AccessRequest]
         rows = [*members, *teams, *invites, *requests]
         await change.load.projects(row.project_id for row in rows)
@@ -37,12 +37,12 @@ class Holders:
         await change.load.pending_on(projects)
         if members:
             await change.load.people(projects, [row.user_id for row in members])
-        return cls(
+        return cls(  # The loads have ended what had expired.
             change,
-            [ledger.add(row) for row in members],
-            [ledger.add(row) for row in teams],
-            [ledger.add(invite) for invite in invites],
-            [ledger.add(request) for request in requests],
+            [row for row in members if ledger.membership(ledger.place_of(row), row.user_id)],
+            [row for row in teams if row.team_id in ledger.team_roles(ledger.place_of(row))],
+            [invite for invite in invites if invite.status == InviteStatus.PENDING],
+            requests,
             projects,
         )
 
@@ -56,8 +56,7 @@ class Holders:
             former = offered_grant(ledger.place_of(invite), invite)
             invite.custom_role_id = None
             change.store.save(invite)
-            if invite.status == InviteStatus.PENDING:
-                record_invite(change, Action.INVITE_ROLE_CHANGED, invite, former)
+            record_invite(change, Action.INVITE_ROLE_CHANGED, invite, former)
         for held in self.teams:
             project, team = ledger.place_of(held), ledger.team(held.team_id)
             base = Grant(project.ladder[held.role], held.expires_at)

@@ -69,6 +69,8 @@ async def apply_group(
     people = [row["person"] for row in rows]
     loaded = await members.load(change, Way.DIRECTORY, organization, team, people)
     for user_id, belongs in rows:
+        if not change.ledger.membership(organization, user_id):
+            continue  # It had expired, and they have left the team with it.
         (members.add_one if belongs else members.remove_one)(loaded, user_id)
 
 

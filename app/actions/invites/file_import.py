@@ -17,7 +17,7 @@ async def import_members(
     newcomers = await Newcomers.load(change, place_id, batch.targets, is_import=True)
     # Before any other code, so that importing a file again, or an export, is harmless.
     batch.settle(lambda line, addressee: _already_so(newcomers, line, addressee))
-    outcomes = batch.run(
+    outcomes = await batch.run(
         lambda line, addressee: newcomers.bring_in(_row(line), addressee), newcomers.identity
     )
     for line, outcome in zip(lines, outcomes, strict=True):

@@ -67,7 +67,7 @@ async def _run(
             raise forbidden(permission) if is_own else not_found("invite")
         return RowOutcome(apply(change, place, invite), item_id=invite.id)
 
-    return Outcome(rows=batch.run(apply_row))
+    return Outcome(rows=await batch.run(apply_row))
 
 
 def _resend(change: Change, place: Place, invite: Invite) -> RowStatus:

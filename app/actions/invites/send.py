@@ -54,7 +54,7 @@ async def invite_people(
 ) -> Outcome:
     batch = Batch(change, options, "rows", rows, InviteRow.addressee)
     newcomers = await Newcomers.load(change, place_id, batch.targets)
-    outcomes = batch.run(newcomers.bring_in, newcomers.identity)
+    outcomes = await batch.run(newcomers.bring_in, newcomers.identity)
     await count_as_sent(change, outcomes)
     return outcome_at(newcomers.place, rows=outcomes)
 

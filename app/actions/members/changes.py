@@ -42,7 +42,9 @@ async def set_roles(
     batch = Batch(change, options, "rows", rows, lambda row: Kind.USER.parse(row.user_id, "userId"))
     place = await enter(change, place_id, concerning=batch.targets)
     _require_manager(change, place)
-    return outcome_at(place, rows=batch.run(lambda row, user: _set_role(change, place, user, row)))
+    return outcome_at(
+        place, rows=await batch.run(lambda row, user: _set_role(change, place, user, row))
+    )
 
 
 @locks_first
@@ -61,7 +63,7 @@ async def remove(
     if keep_project_roles:
         granting.check_has_guests(place.model, "keepProjectRoles")
     apply = _make_guest if keep_project_roles else remove_member
-    return outcome_at(place, rows=batch.run(lambda _, user_id: apply(change, place, user_id)))
+    return outcome_at(place, rows=await batch.run(lambda _, user_id: apply(change, place, user_id)))
 
 
 @locks_first

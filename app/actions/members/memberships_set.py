@@ -58,7 +58,7 @@ async def set_memberships(
         return _set(change, places[target.place], user, row)
 
     with change.telling_people(notify):
-        return Outcome(rows=batch.run(apply))
+        return Outcome(rows=await batch.run(apply))
 
 
 def _set(change: Change, place: Place, user: User, row: MembershipRow) -> RowOutcome:

@@ -117,25 +117,23 @@ def take_role(
     rows.drop_role(change, way, place, user, action, **details)
     if place.project or keeps_project_roles:
         return
+    heir_id = None
     for row in ledger.direct_roles.within(user.id, place):
         project = ledger.place_of(row)
         rows.drop_role(change, way, project, user, action)
         if row.is_sole_owner:
-            pass_on(change, project)
+            heir_id = heir_id or heir_of(ledger, place)
+            pass_on(change, project, heir_id)
     close_all_of_leaver(change, place, user)
 
 
-def pass_on(change: Change, project: Place) -> None:
+def pass_on(change: Change, project: Place, heir_id: UUID) -> None:
     """A project whose one owner has gone goes to an owner of its organization."""
-    heir = change.ledger.user(heir_of(change.ledger, project.whole_organization))
+    heir = change.ledger.user(heir_id)
     owner = project.ladder.top
     give_role(change, Way.SUCCESSION, project, heir, Grant(owner), Action.OWNERSHIP_TRANSFERRED)
     change.tell([heir.id], Notice.OWNERSHIP_RECEIVED, project, role=owner.name.lower())
-    change.tell_members(Notice.OWNER_CHANGED, project, _is_not_owner, role=owner.name.lower())
-
-
-def _is_not_owner(member: Access) -> bool:
-    return not member.is_sole_owner
+    change.tell_others(Notice.OWNER_CHANGED, project, heir_id, role=owner.name.lower())
 
 
 def _action_of_loss(change: Change, way: Way, user: User) -> Action:

@@ -8,14 +8,20 @@ from app.actions.transaction.ledger import Ledger
 from app.actions.transaction.place import Place
 from app.db.tables import OrganizationMembership
 from app.domain.admission import OtherOwners, is_lasting_owner
-from app.domain.seats import Seats
+from app.domain.seats import Seats, seat_limit
 
 
 def seats_on(ledger: Ledger, places: Iterable[Place], coming: Set[UUID | None]) -> Iterator[Seats]:
     for place in places:
-        if place.has_seat_limit:
+        if could_fill(ledger, place, len(coming)):
             plan = place.organization.plan
             yield Seats(plan, coming, ledger.seated(place), ledger.invited(place))
+
+
+def could_fill(ledger: Ledger, place: Place, newcomers: int) -> bool:
+    """If not, there is no need to find out who exactly is seated."""
+    limit = seat_limit(place.model, place.organization.plan) if place.project else None
+    return limit is not None and ledger.most_seats_taken(place) + newcomers > limit
 
 
 def other_owners(ledger: Ledger, organization: Place, user_id: UUID) -> OtherOwners:

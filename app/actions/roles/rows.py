@@ -98,7 +98,7 @@ def _delete(change: Change, row: Membership | TeamMembership | TeamRole) -> None
 def _follow_role(
     change: Change, way: Way, place: Place, user: User, action: Action, *grants: Grant | None
 ) -> None:
-    change.outbox.announce(user.id, live.ACCESS)
+    change.outbox.announce_access(user.id, place.public_id)
     if (
         place.project
         or any(grant and grant.role.project_role for grant in grants)
@@ -143,7 +143,7 @@ def _follow_team(
     change: Change, way: Way, place: Place, team: Team, user: User, action: Action, **details: Any
 ) -> None:
     change.record(action, place, subject_id=user.id, team=team_in_entry(team), **details)
-    change.outbox.announce(user.id, live.ACCESS)
+    change.outbox.announce_access(user.id, place.public_id)
     if action is not Action.TEAM_MEMBER_CHANGED and way is not Way.MERGE:
         close_obsolete(change, place, user.id, is_removal=action is Action.TEAM_MEMBER_REMOVED)
 

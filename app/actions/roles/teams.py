@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from uuid import UUID
 
 from app.actions.roles import rows
-from app.actions.roles.headcount import seats_on
+from app.actions.roles.headcount import could_fill, seats_on
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.tables import Team, TeamMembership, User
@@ -57,6 +57,7 @@ class TeamMembers:
     way: Way
     organization: Place
     team: Team
+    newcomers: int = 1  # at most
     _announced: set[Action] = field(default_factory=set)
 
     def row_of(self, user_id: UUID) -> TeamMembership | None:
@@ -111,6 +112,10 @@ class TeamMembers:
             for project in self.projects
         }
 
-    def _seats(self, user_id: UUID) -> Iterator[Seats]:
+    @cached_property
+    def _nearly_full(self) -> list[Place]:
         projects = self.projects if self.organization.limits_seats else ()
-        return seats_on(self.change.ledger, projects, {user_id})
+        return [each for each in projects if could_fill(self.change.ledger, each, self.newcomers)]
+
+    def _seats(self, user_id: UUID) -> Iterator[Seats]:
+        return seats_on(self.change.ledger, self._nearly_full, {user_id})

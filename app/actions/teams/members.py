@@ -28,7 +28,7 @@ async def add(
 ) -> Outcome:
     batch = Batch(change, options, "rows", rows, lambda row: Kind.USER.parse(row.user_id, "userId"))
     team = await load(change, Way.TEAM, *await enter_team(change, team_id), batch.targets)
-    outcomes = batch.run(lambda row, user_id: add_one(team, user_id, row.is_maintainer))
+    outcomes = await batch.run(lambda row, user_id: add_one(team, user_id, row.is_maintainer))
     return outcome_at(team.organization, item_id=team.team.id, rows=outcomes)
 
 
@@ -37,7 +37,7 @@ async def remove(
 ) -> Outcome:
     batch = Batch(change, options, "userIds", user_ids, Kind.USER.parse)
     team = await load(change, Way.TEAM, *await enter_team(change, team_id), batch.targets)
-    outcomes = batch.run(lambda _, user_id: remove_one(team, user_id))
+    outcomes = await batch.run(lambda _, user_id: remove_one(team, user_id))
     return outcome_at(team.organization, item_id=team.team.id, rows=outcomes)
 
 
@@ -45,7 +45,7 @@ async def load(
     change: Change, way: Way, organization: Place, team: Team, user_ids: Sequence[UUID]
 ) -> TeamMembers:
     """The team's projects, and all that is known of the people who are to come or go."""
-    members = TeamMembers(change, way, organization, team)
+    members = TeamMembers(change, way, organization, team, len(user_ids))
     members.check_actor()
     projects = await change.load.projects_of_team(team)
     await change.load.roles(projects, [change.actor_id])

@@ -47,7 +47,7 @@ async def set_roles(
         change.tell_team(Notice.TEAM_GRANTED, project, teams[team_id], **in_a_notice(grant))
         return RowOutcome(item_id=team_id)
 
-    return outcome_at(project, rows=batch.run(give))
+    return outcome_at(project, rows=await batch.run(give))
 
 
 async def remove(
@@ -64,7 +64,7 @@ async def remove(
         change.tell_team(Notice.TEAM_REMOVED, project, team)
         return RowOutcome(item_id=team_id)
 
-    return outcome_at(project, rows=batch.run(take))
+    return outcome_at(project, rows=await batch.run(take))
 
 
 async def _open(change: Change, project_id: PlaceId) -> Place:

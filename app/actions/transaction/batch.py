@@ -1,5 +1,6 @@
 """The one runner under every batch mutation: a result per row, in order."""
 
+import asyncio
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -10,6 +11,8 @@ from app.domain.outcomes import RowOutcome, RowStatus, UserError
 
 Row = TypeVar("Row")
 Target = TypeVar("Target", bound=Hashable)
+
+_ROWS_AT_A_STRETCH = 25
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class Batch(Generic[Row, Target]):
             if not isinstance(target, Refusal):
                 self._settled[index] = outcome_of(row, target)
 
-    def run(
+    async def run(
         self,
         apply: Callable[[Row, Target], RowOutcome],
         identity: Callable[[Target], Hashable] = lambda target: target,
@@ -69,6 +72,8 @@ class Batch(Generic[Row, Target]):
             outcome.index = index
             outcomes.append(outcome)
             self._options.on_row()
+            if index % _ROWS_AT_A_STRETCH == _ROWS_AT_A_STRETCH - 1:
+                await asyncio.sleep(0)  # for other requests
         return self._conclude(outcomes)
 
     def _conclude(self, outcomes: list[RowOutcome]) -> list[RowOutcome]:

@@ -1,6 +1,5 @@
 """One action's transaction: its rows, its audit entries, and whom it will tell."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -8,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
-from app.access.reach import Audience, audience, members_where
+from app.access.reach import Audience, audience, count_parameters, members_where
 from app.access.resolver import with_scopes
 from app.actions.transaction.ledger import Ledger
 from app.actions.transaction.loader import Loader
@@ -17,16 +16,20 @@ from app.db.sql import Transaction, in_portions
 from app.db.steps import Steps
 from app.db.store import Store
 from app.db.tables import Team, User
-from app.delivery import feed, live
-from app.delivery.outbox import Outbox, QueuedNotice, TeamNoticeJob
+from app.delivery import feed
+from app.delivery.outbox import Outbox, ProjectsNoticeJob, QueuedNotice
 from app.domain.access import Access, Grant
 from app.domain.callers import Caller, Service, key_of, require_person, user_id_of
 from app.domain.errors import unauthenticated
 from app.domain.events import Action
 from app.domain.ids import Kind, new_id
 from app.domain.moments import in_words
+from app.domain.notices import FEW
 from app.domain.outcomes import Outcome
 from app.services import Services
+
+# A write that loads more rows, or tells more people, runs in a thread.
+MOST_ROWS_BESIDE_REQUESTS = 5000
 
 # These can change what anyone in the organization reaches.
 _RESHAPING = (
@@ -43,20 +46,24 @@ _RESHAPING = (
 
 
 class Change:
-    def __init__(self, services: Services, sql: Transaction, caller: Caller) -> None:
+    def __init__(
+        self, services: Services, sql: Transaction, caller: Caller, *, waits_for_locks: bool
+    ) -> None:
         self.settings = services.settings
         self.models = services.models
         self.sql = sql
         self.caller = caller
-        self.store = Store(sql)
-        self.ledger = Ledger(services.models)
+        self.waits_for_locks = waits_for_locks
+        self.store = Store(sql, MOST_ROWS_BESIDE_REQUESTS if services.shares_loop else None)
+        self.ledger = Ledger(self.store, services.models)
         self.load = Loader(self.store, self.ledger)
         self.outbox = Outbox(services.settings)
         self.is_discarded = False
         self.tells_people = True
         self._entries: list[dict[str, Any]] = []
         self._account_entries: dict[UUID, dict[str, Any]] = {}
-        self._to_tell = defaultdict[Audience, list[tuple[str, Place, dict[str, str]]]](list)
+        self._to_tell: list[tuple[dict[str, Any], Audience]] = []
+        self._to_tell_others: list[tuple[dict[str, Any], Place, UUID]] = []
 
     @property
     def now(self) -> datetime:
@@ -110,7 +117,7 @@ class Change:
         self._entries.append(entry)
         self.outbox.announce(place.id, action)
         if action in _RESHAPING:
-            self.outbox.announce(place.organization.id, live.ACCESS)
+            self.outbox.announce_access(place.organization_id, place.public_id)
         return entry
 
     def record_account(self, action: str, user: User, **details: object) -> None:
@@ -148,13 +155,14 @@ class Change:
         """Notify these people, but nobody of their own action."""
         if self.tells_people:
             others = [each for each in user_ids if each != self.actor_id]
+            self.store.count(2 * len(others[1:]))
             self.outbox.notify(others, self._notice(kind, place, details))
 
     def tell_team(self, kind: str, place: Place, team: Team, /, **details: str) -> None:
         """Notify a team's members from the queue, since there may be thousands."""
         if self.tells_people:
             notice = QueuedNotice(**self._notice(kind, place, {"team": team.name, **details}))
-            self.outbox.mail(TeamNoticeJob(team_id=team.id, notice=notice))
+            self.outbox.notify_team(team.id, notice)
 
     def _notice(self, kind: str, place: Place, details: dict[str, str]) -> dict[str, Any]:
         by_key = {"actor": self.settings.product_name} if isinstance(self.caller, Service) else {}
@@ -172,7 +180,13 @@ class Change:
     ) -> None:
         """Notify those who are members of a project when the action has done its work."""
         if self.tells_people:
-            self._to_tell[audience(project.model, wanted)].append((kind, project, details))
+            notice = self._notice(kind, project, details)
+            self._to_tell.append((notice, audience(project.model, wanted)))
+
+    def tell_others(self, kind: str, project: Place, but: UUID, /, **details: str) -> None:
+        """Notify all of a project's members but one. A change may do that for thousands."""
+        if self.tells_people:
+            self._to_tell_others.append((self._notice(kind, project, details), project, but))
 
     @contextmanager
     def telling_people(self, wanted: bool) -> Iterator[None]:
@@ -189,13 +203,8 @@ class Change:
 
     async def write(self) -> None:
         """Write all that has gathered so far."""
-        while self._to_tell:
-            await self.store.flush()
-            who, notices = self._to_tell.popitem()
-            members = await members_where(self.sql, [project.id for _, project, _ in notices], who)
-            with self.telling_people(True):  # as it was when they were noted
-                for kind, project, details in notices:
-                    self.tell(members[project.id], kind, project, **details)
+        await self._tell_members()
+        await self.outbox.sum_up(self.sql)
         *earlier, last = list(in_portions(self._entries)) or [[]]
         self._entries, self._account_entries = [], {}
         steps = Steps(self.sql)
@@ -207,6 +216,30 @@ class Change:
         self.outbox.dispatch(steps)
         await self.store.flush(ahead_of=steps)
         await self.outbox.send(steps)
+
+    async def _tell_members(self) -> None:
+        """Of more than a few projects, the members are told from the queue."""
+        some, others = self._to_tell, self._to_tell_others
+        self._to_tell, self._to_tell_others = [], []
+        if len(others) > FEW:
+            job = ProjectsNoticeJob(
+                notice=QueuedNotice(**others[0][0]),
+                project_ids=[project.id for _, project, _ in others],
+                left_out={but for *_, but in others},
+                inheriting_roles=list(count_parameters(self.models)["counted_inheriting"]),
+            )
+            self.outbox.mail(job)
+            others = []
+        for notice, who in some:
+            await self._tell_audience(notice, who, None)
+        for notice, project, but in others:
+            await self._tell_audience(notice, audience(project.model, lambda _: True), but)
+
+    async def _tell_audience(self, notice: dict[str, Any], who: Audience, but: UUID | None) -> None:
+        await self.store.flush()
+        [members] = (await members_where(self.sql, [notice["project_id"]], who)).values() or [[]]
+        self.store.count(2 * len(members))
+        self.outbox.notify(set(members) - {but, notice["actor_id"]}, notice)
 
 
 def _add_update(entry: dict[str, Any], user: User, details: dict[str, Any]) -> None:

@@ -4,16 +4,18 @@ A batch loads what its rows concern once (`loader.py`), and then judges each row
 before it left. Reading a fact that was not loaded raises `NotLoaded`: it never reads as "nobody".
 """
 
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 from uuid import UUID
 
 from sqlmodel import SQLModel
 
 from app.access.resolver import resolve_organization, resolve_project
 from app.actions.transaction.facts import Coverage, Fact
+from app.actions.transaction.index import Index
 from app.actions.transaction.place import Place, RowInPlace
+from app.db.store import Store
 from app.db.tables import (
     AccessRequest,
     CustomRole,
@@ -29,93 +31,18 @@ from app.db.tables import (
     TeamRole,
     User,
 )
-from app.domain.access import Access, Grant, TeamGrant, outlasts
+from app.domain.access import Access, Grant, TeamGrant
 from app.domain.role_model import Role, RoleModels
 
 Row = TypeVar("Row", bound=SQLModel)
-_NONE: Mapping[Any, Any] = {}
-
-
-class Index(Generic[Row]):
-    """The rows of one kind that belong to a person or an address, their `key`."""
-
-    def __init__(self, coverage: Coverage, fact: Fact, key: str, identity: str, group: str) -> None:
-        self._coverage, self._fact = coverage, fact
-        self._covered = coverage.places_by_key(fact)
-        self._key, self._identity, self._group = key, identity, group
-        # By key, organization, project and identity.
-        self._by_key: dict[Hashable, dict[UUID, dict[UUID | None, dict[UUID, Row]]]] = {}
-        self._by_group: dict[UUID | None, dict[Hashable, Row]] = {}
-
-    def at(self, key: Hashable, place: Place) -> Mapping[UUID, Row]:
-        """Those of exactly this place."""
-        rows: Mapping[UUID, Row] = self._in_organization(key, place).get(place.project_id, _NONE)
-        return rows
-
-    def one(self, key: Hashable, place: Place) -> Row | None:
-        role: Row | None = self._by_group.get(place.id, _NONE).get(key)
-        if role is not None and vars(role)["organization_id"] == place.organization_id:
-            return role  # It is here, so it was loaded.
-        for row in self._in_organization(key, place).get(place.project_id, _NONE).values():
-            return row
-        return None
-
-    def within(self, key: Hashable, place: Place) -> list[Row]:
-        """For an organization, those of its projects too."""
-        by_project = self._in_organization(key, place)
-        if place.project:
-            return list(by_project.get(place.project_id, _NONE).values()) if by_project else []
-        return [row for at in by_project.values() for row in at.values()]
-
-    def all_of(self, group_id: UUID) -> Collection[Row]:
-        """Everyone's: on a project, or in a team."""
-        self._coverage.require(self._fact, None, group_id)
-        return self.loaded_in(group_id)
-
-    def loaded_in(self, group_id: UUID) -> Collection[Row]:
-        return self._by_group.get(group_id, _NONE).values()
-
-    def loaded_for(self, key: Hashable) -> Iterator[Row]:
-        """For keeping copies in step with the database. No rule may count these."""
-        for projects in self._by_key.get(key, _NONE).values():
-            for rows in projects.values():
-                yield from rows.values()
-
-    def add(self, row: Row) -> Row:
-        """Gives the copy that is held already, if there is one."""
-        values = vars(row)
-        kept = self._beside(values).setdefault(values[self._identity], row)
-        self._by_group.setdefault(values[self._group], {})[
-            values.get("id") or values["user_id"]
-        ] = kept
-        return kept
-
-    def remove(self, row: Row) -> None:
-        values = vars(row)
-        if self._beside(values).pop(values[self._identity], None) is not None:
-            del self._by_group[values[self._group]][values.get("id") or values["user_id"]]
-
-    def _beside(self, values: Mapping[str, Any]) -> dict[UUID, Row]:
-        organizations = self._by_key.setdefault(values[self._key], {})
-        projects = organizations.setdefault(values["organization_id"], {})
-        return projects.setdefault(values.get("project_id"), {})
-
-    def _in_organization(
-        self, key: Hashable, place: Place
-    ) -> Mapping[UUID | None, Mapping[UUID, Row]]:
-        for places in self._covered.get(key, ()):  # The usual case, without two more calls.
-            if places and (place.organization_id in places or place.project_id in places):
-                break
-        else:
-            self._coverage.require(self._fact, key, place.organization_id, place.project_id)
-        found: Mapping[Any, Any] = self._by_key.get(key, _NONE).get(place.organization_id, _NONE)
-        return found
 
 
 class Ledger:
     now: datetime  # by the database's clock, and read again once locks are held
 
-    def __init__(self, models: RoleModels) -> None:
+    def __init__(self, store: Store, models: RoleModels) -> None:
+        self._store = store
+        self.expired: dict[int, Membership | TeamRole] = {}  # loaded, and yet to be ended
         self._models = models
         self.coverage = Coverage()
         self.organizations: dict[UUID, Organization] = {}  # those that are locked
@@ -183,7 +110,7 @@ class Ledger:
 
     def team_roles(self, project: Place) -> Mapping[UUID, TeamRole]:
         self.coverage.require(Fact.TEAM_ROLES, project.id)
-        return self._team_roles.get(project.id, _NONE)
+        return self._team_roles.get(project.id, {})
 
     def team_grant(self, project: Place, team_id: UUID) -> Grant | None:
         row = self.team_roles(project).get(team_id)
@@ -262,6 +189,12 @@ class Ledger:
         rows: list[Collection[Any]] = [self.direct_roles.all_of(project.id), *teams]
         return {row.user_id for each in rows for row in each}
 
+    def most_seats_taken(self, project: Place) -> int:
+        """Quick, since it counts twice whoever is there for two reasons."""
+        teams = map(self.team_memberships.all_of, self.team_roles(project))
+        rows = (self.direct_roles.all_of(project.id), self.invites_to.all_of(project.id), *teams)
+        return sum(map(len, rows))
+
     def invited(self, project: Place) -> set[UUID]:
         """Each pending invite's addressee, or its own id where the address has no account."""
         self.coverage.require(Fact.INVITEES, project.id)
@@ -292,9 +225,10 @@ class Ledger:
                 self._users_by_address[kept.email_key] = kept
         elif isinstance(row, Invite | AccessRequest | ProjectOffer):
             kept = self.items.setdefault(row.id, row)
-            if kept.status == "PENDING" and not outlasts(vars(kept).get("expires_at"), self.now):
+            if kept.status == "PENDING" and self._has_expired(kept):
                 self.remove(kept)
                 kept.status = "EXPIRED"
+                self._store.save(kept)
             for index in self._indexes(kept) if kept.status == "PENDING" else ():
                 index.add(kept)
         elif isinstance(row, Project):
@@ -310,8 +244,14 @@ class Ledger:
             self._custom_roles.setdefault(row.organization_id, {})[row.id] = role
         elif isinstance(row, Organization):
             self.organizations[row.id] = row
+        if self._has_expired(kept) and isinstance(kept, Membership | TeamRole):
+            self.expired[id(kept)] = kept
         held: Row = kept
         return held
+
+    def _has_expired(self, row: Any) -> bool:
+        ends = vars(row).get("expires_at")
+        return bool(ends and ends <= self.now and row.organization_id in self.organizations)
 
     def add_new(self, row: Row) -> Row:
         """A user, a place or a team that this transaction makes, so that nothing refers to it."""

@@ -1,6 +1,6 @@
 """Fills a ledger. `people` loads all that the admission needs to judge a change of their roles."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
@@ -45,6 +45,8 @@ def loads_of_people(values: Values, *, leaving: bool) -> list[Load]:
 class Loader:
     def __init__(self, store: Store, ledger: Ledger) -> None:
         self._store, self._ledger = store, ledger
+        self.end_expired: Callable[[], Awaitable[None]] | None = None  # set along with a lock
+        self.has_backlog = False  # of expired rows in the locked organizations
 
     async def users(
         self, ids: Iterable[UUID], addresses: Iterable[str] = (), *, to_change: bool = False
@@ -90,7 +92,11 @@ class Loader:
             await self.run(loads_of_roles(values), users=users, **values)
 
     async def guests(self, organization: Place, user_ids: Iterable[UUID]) -> None:
-        await self.run([facts.GUESTS], users=set(user_ids), organizations=[organization.id])
+        users, there = set(user_ids), [organization.id]
+        if self.has_backlog:  # The table of guests still has those whose last role has expired.
+            others = [each for each in users if not self._ledger.membership(organization, each)]
+            await self.run([facts.ALL_DIRECT_ROLES], people=others, whole=there)
+        await self.run([facts.GUESTS], users=users, organizations=there)
 
     async def people(
         self,
@@ -99,19 +105,25 @@ class Loader:
         addresses: Iterable[str] = (),
         *,
         leaving: bool = False,
+        with_seats: bool = True,
     ) -> set[UUID]:
         """If they may be `leaving` an organization: all their roles in it, and their heirs too."""
         people, addresses, values = set(user_ids), set(addresses), values_for(places)
+        if not with_seats:
+            values["limited"] = ()
         people |= {user.id for user in await self.users(people, addresses)}
         loads = loads_of_people(values, leaving=leaving)
         rows = await self.run(loads, people=people, users=people, addresses=addresses, **values)
-        await self.complete(places, people, rows)
+        await self.complete(places, people, rows, with_seats=with_seats)
         return people
 
-    async def complete(self, places: Collection[Place], people: set[UUID], rows: Rows) -> None:
+    async def complete(
+        self, places: Collection[Place], people: set[UUID], rows: Rows, *, with_seats: bool = True
+    ) -> None:
         """What `loads_of_people` leave out, because only some people and places call for it."""
         ledger, whole = self._ledger, {place.id: place for place in places if not place.project}
-        await self.team_members_on(places)
+        if with_seats:
+            await self._rest_of_seats(places)
         if not whole:
             return
         owned = [r for r in rows.get(facts.ALL_DIRECT_ROLES, ()) if r.is_sole_owner]
@@ -165,18 +177,29 @@ class Loader:
         await self.run(
             [facts.SEATED], organizations=[project.organization_id], limited=[project.id]
         )
+        if self.has_backlog:  # Where there are no guests, a role ends with the membership.
+            holders = [row.user_id for row in self._ledger.direct_roles.all_of(project.id)]
+            await self.roles([project.whole_organization], holders)
         return list(self._ledger.direct_roles.all_of(project.id))
 
     async def seats(self, projects: Collection[Place], *further_teams: UUID) -> None:
         values = values_for(projects)
         if values["limited"]:
             await self.run(_SEATS, **values)
-            await self.team_members_on(projects, *further_teams)
+            await self._rest_of_seats(projects, *further_teams)
 
-    async def team_members_on(self, places: Iterable[Place], *further_teams: UUID) -> None:
-        limited = (place for place in places if place.has_seat_limit)
-        if team_ids := set(further_teams).union(*map(self._ledger.team_roles, limited)):
+    async def _rest_of_seats(self, places: Iterable[Place], *further_teams: UUID) -> None:
+        ledger, limited = self._ledger, [place for place in places if place.has_seat_limit]
+        team_ids = set(further_teams).union(*map(ledger.team_roles, limited))
+        if team_ids:
             await self.run([facts.TEAM_MEMBERS], ids=team_ids)
+        if limited and self.has_backlog:  # Whoever has expired frees seats, their invites' too.
+            rows: tuple[Any, ...] = (
+                *(row for each in team_ids for row in ledger.team_memberships.all_of(each)),
+                *(row for place in limited for row in ledger.direct_roles.all_of(place.id)),
+            )
+            senders = (i.sender_id for p in limited for i in ledger.invites_from.all_of(p.id))
+            await self.roles(limited, [*(row.user_id for row in rows), *senders])
 
     async def afresh(self) -> None:
         """After rows were written past the ledger."""
@@ -187,6 +210,16 @@ class Loader:
         return (await self.run_with(loads, (), values))[0]
 
     async def run_with(
+        self, loads: Sequence[Load], columns: Sequence[str], values: Values
+    ) -> tuple[Rows, Sequence[Any]]:
+        """A role that turns out to have expired is ended, and is not among the rows."""
+        rows, results = await self.run_once(loads, columns, values)
+        while self._ledger.expired and self.end_expired:
+            await self.end_expired()
+            rows, _ = await self.run_once(loads, (), values)
+        return rows, results
+
+    async def run_once(
         self, loads: Sequence[Load], columns: Sequence[str], values: Values
     ) -> tuple[Rows, Sequence[Any]]:
         """One statement, and then the projects and teams that its rows name.
@@ -205,8 +238,10 @@ class Loader:
         for load in loads:
             self._cover(load, values)
         columns_of_rows = [vars(row) for each in rows.values() for row in each]
-        await self.projects({each.get("project_id") for each in columns_of_rows})
-        await self.teams({each.get("team_id") for each in columns_of_rows})
+        if projects := self._missing(Fact.PROJECT, {c.get("project_id") for c in columns_of_rows}):
+            await self.run_once([facts.PROJECTS, facts.TEAM_ROLES], (), {"projects": projects})
+        if teams := self._missing(Fact.TEAM, {c.get("team_id") for c in columns_of_rows}):
+            await self.run_once([facts.TEAMS], (), {"ids": teams})
         return rows, results[1:]
 
     def _cover(self, load: Load, values: Values) -> None:

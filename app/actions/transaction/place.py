@@ -35,6 +35,10 @@ class Place:
     def id(self) -> UUID:
         return (self.project or self.organization).id
 
+    @cached_property
+    def public_id(self) -> str:
+        return (Kind.PROJECT if self.project else Kind.ORGANIZATION).format(self.id)
+
     @property
     def name(self) -> str:
         return (self.project or self.organization).name

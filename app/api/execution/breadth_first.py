@@ -5,6 +5,7 @@ So the keys of a whole level of the reply are read together, however many object
 
 import asyncio
 from collections.abc import Iterator
+from time import perf_counter
 from types import CoroutineType
 from typing import Any, NamedTuple
 
@@ -19,6 +20,9 @@ from app.api.execution.loader import Loading, only_task
 from app.api.execution.plans import Complete, LeaveToStock, Step, leave_to_stock
 
 Waiting = tuple[Step, dict[str, Any], Any]  # a field, the object that lacks it, and its value
+
+_NARROW_LEVEL = 8
+_STRETCH_SECONDS = 0.005
 
 
 class _Failure(NamedTuple):
@@ -44,7 +48,11 @@ class Run:
             reply: dict[str, Any] = complete(source, self)
             while level := self.waiting:
                 self.waiting = []
-                for (step, holder, _), value in zip(level, await self._settled(level), strict=True):
+                values, began = await self._settled(level), perf_counter()
+                for (step, holder, _), value in zip(level, values, strict=True):
+                    if len(level) > _NARROW_LEVEL and perf_counter() - began > _STRETCH_SECONDS:
+                        await asyncio.sleep(0.001)  # Other requests get several rounds in it.
+                        began = perf_counter()
                     if isinstance(value, Exception):
                         holder[step.key] = self.failed(step, value)
                     else:

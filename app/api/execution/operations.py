@@ -14,14 +14,15 @@ from graphql import execute as execute_document
 from app.api.context import Context
 from app.api.execution.documents import Documents, Operation, RequestError
 from app.api.execution.executor import StockExecutor, run_again
-from app.api.execution.long_mutations import run_in_thread
 from app.api.execution.observer import count_fallback, log_fallback, observer
 from app.api.execution.plans import LeaveToStock
+from app.api.execution.turns import COSTLY, turn_of
 from app.api.schema import schema
-from app.domain.callers import Caller
-from app.domain.errors import ErrorCode, Refusal
+from app.domain.callers import Caller, Service, user_id_of
+from app.domain.errors import ErrorCode, Refusal, shortened
 from app.services import Services
 from app.settings import Settings
+from app.threads import IMPORTS, run_in_thread
 
 log = logging.getLogger(__name__)
 
@@ -52,10 +53,16 @@ async def run(context: Context, operation: Operation, variables: dict[str, Any])
                 Context(services, context.caller, context.client), operation, variables
             )
 
-        return await run_in_thread(context.services, work)
-    if context.services.replicas and operation.type is OperationType.QUERY:
+        return await run_in_thread(IMPORTS, context.services, work)
+    if operation.type is not OperationType.QUERY:
+        return await _run(context, operation, variables)
+    if context.services.replicas:
         context.allow_standbys()
-    return await _run(context, operation, variables)
+    # A key's requests are those of all the host's users, and how many it sends is up to the host.
+    if isinstance(context.caller, Service) or operation.cost.given(variables) < COSTLY:
+        return await _run(context, operation, variables)
+    async with turn_of(user_id_of(context.caller) or context.client):
+        return await _run(context, operation, variables)
 
 
 async def _run(context: Context, operation: Operation, variables: dict[str, Any]) -> Reply:
@@ -160,4 +167,8 @@ def as_refusal(error: BaseException) -> Refusal:
 def _coded(error: GraphQLError, code: ErrorCode) -> Reply:
     if watching := observer.get():
         watching.refused(code)
-    return {**error.formatted, "extensions": {"code": code.value}}
+    return {
+        **error.formatted,
+        "message": shortened(error.message),
+        "extensions": {"code": code.value},
+    }

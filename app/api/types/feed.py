@@ -66,7 +66,7 @@ class EventConnection:
     async def read(
         cls, reader: Reader, first: int | None, after: str | None, types: list[str] | None
     ) -> Self:
-        start = 0 if after is None else parse_feed_cursor(after)
+        start = None if after is None else parse_feed_cursor(after)
         page = await feed.page_after(reader.services.db, start, page_size(first), _checked(types))
         return cls(
             rows=page.rows,

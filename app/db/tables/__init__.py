@@ -10,13 +10,14 @@ from app.db.tables.directories import (
 from app.db.tables.history import (
     AuditEvent,
     Event,
+    FeedStart,
     MemberActivity,
     Notification,
     NotificationPreference,
     ReceivedKind,
     WelcomeMail,
 )
-from app.db.tables.operations import KeptDefault
+from app.db.tables.operations import ChoreFailure, KeptDefault
 from app.db.tables.pending import AccessRequest, Invite, InviteMail, ProjectOffer
 from app.db.tables.people import (
     ConsoleLink,
@@ -44,6 +45,7 @@ __all__ = [
     "AccessRequest",
     "AuditEvent",
     "BillingLink",
+    "ChoreFailure",
     "ConsoleLink",
     "CustomRole",
     "Directory",
@@ -52,6 +54,7 @@ __all__ = [
     "DirectoryToken",
     "DirectoryUser",
     "Event",
+    "FeedStart",
     "Guest",
     "IdempotencyKey",
     "Identity",

@@ -16,6 +16,8 @@ class AuditEvent(SQLModel, table=True):
     __tablename__ = "audit_events"
     __table_args__ = (
         index("audit_by_organization", "organization_id", "id"),
+        index("audit_by_time", "organization_id", "created_at", "id"),
+        index("audit_by_action", "organization_id", "action", "created_at", "id"),
         index("audit_by_project", "project_id", "id", where="project_id IS NOT NULL"),
         index("audit_by_actor", "actor_id", "organization_id", "id"),
         index("audit_by_subject", "subject_id", "organization_id", "id"),
@@ -52,6 +54,14 @@ class Event(SQLModel, table=True):
     type: str
     data: dict[str, Any] = Field(sa_type=JSONB)
     created_at: datetime
+
+
+class FeedStart(SQLModel, table=True):
+    """Events up to the highest of these positions were deleted for their age."""
+
+    __tablename__ = "feed_starts"
+
+    position: int = Field(sa_column=Column(BigInteger, primary_key=True, autoincrement=False))
 
 
 class Notification(SQLModel, table=True):

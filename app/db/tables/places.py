@@ -3,9 +3,10 @@
 from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import ForeignKeyConstraint, PrimaryKeyConstraint, UniqueConstraint
+from sqlalchemy import ForeignKeyConstraint, Index, PrimaryKeyConstraint, UniqueConstraint, text
 from sqlmodel import Field, SQLModel
 
+from app.db.fragments import COUNTS_ARE_STALE
 from app.db.tables.columns import (
     belongs_to_project,
     custom_role_column,
@@ -69,12 +70,18 @@ class Membership(SQLModel):
     warned_of_expiry: bool = False
 
 
+def _to_warn_index(prefix: str) -> Index:
+    unwarned = "expires_at IS NOT NULL AND NOT warned_of_expiry"
+    return index(f"{prefix}_to_warn", "organization_id", "expires_at", where=unwarned)
+
+
 class OrganizationMembership(Membership, table=True):
     __tablename__ = "organization_memberships"
     __table_args__ = (
         PrimaryKeyConstraint("user_id", "organization_id"),
         ForeignKeyConstraint(["organization_id"], ["organizations.id"], ondelete="CASCADE"),
         follows_user(),
+        _to_warn_index("organization_members"),
         index("organization_members_by_name", "organization_id", "role", "sort_name", "user_id"),
         index(
             "organization_members_by_expiry",
@@ -92,6 +99,8 @@ class ProjectMembership(Membership, table=True):
         belongs_to_project(),
         follows_user(),
         custom_role_index("project_memberships"),
+        _to_warn_index("project_members"),
+        Index("project_members_by_user", text("(ARRAY[user_id, organization_id])")),
         index("project_members_by_name", "organization_id", "project_id", "sort_name", "user_id"),
         index(
             "project_members_by_expiry",
@@ -113,13 +122,15 @@ class ProjectMembership(Membership, table=True):
 class MemberCount(SQLModel, table=True):
     """A place's membership rows, by their users' organization role. Triggers keep it.
 
-    Those whom only a team brings onto a project are counted under `team/` and their role.
+    Those whom only a team brings onto a project are counted under `team/` and their role. A
+    change to too many of them adds a row of just `team/` instead, until the worker has counted.
     """
 
     __tablename__ = "member_counts"
     __table_args__ = (
         belongs_to_project(),
         index("member_counts_by_organization", "organization_id", "project_id"),
+        index("stale_counts", "organization_id", where=COUNTS_ARE_STALE),
     )
 
     place_id: UUID = Field(primary_key=True)

@@ -64,13 +64,18 @@ def _name(clean: Callable[[str, str], str | None], *, is_optional: bool = False)
     return Column("name", ("name text", "sort_name text"), parse, is_optional)
 
 
+def _required_name(cell: str, field: str) -> str:
+    """An older dump may have a name of only invisible characters, and every dump must load."""
+    return optional_line(cell, field) or cell.strip() or required_line(cell, field)
+
+
 def _unique_name(cell: str, field: str) -> Values:
-    name = required_line(cell, field)
+    name = _required_name(cell, field)
     return name, sort_name(name), name_key(name)
 
 
 def _custom_role(cell: str, field: str) -> Values:
-    name = optional_line(cell, field)
+    name = optional_line(cell, field) or cell.strip() or None
     return name, name and name_key(name)
 
 
@@ -117,14 +122,14 @@ USERS = File(
     ),
 )
 ORGANIZATIONS = File(
-    "organizations", (_id("id", "ref"), _name(required_line), _text("role_model"), _text("plan"))
+    "organizations", (_id("id", "ref"), _name(_required_name), _text("role_model"), _text("plan"))
 )
 PROJECTS = File(
     "projects",
     (
         _id("id", "ref"),
         _id("organization_id", "organization_ref"),
-        _name(required_line),
+        _name(_required_name),
         _text("description", optional_prose),
         _text("visibility"),
     ),

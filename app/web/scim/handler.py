@@ -1,8 +1,8 @@
 """Hands a request to the library. One that writes runs in a transaction, as any action does."""
 
-import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
@@ -35,6 +35,7 @@ from app.domain.ids import Kind
 from app.domain.outcomes import Outcome
 from app.reads.directories import Records
 from app.services import Services
+from app.threads import compute
 from app.web.responses import JsonResponse, parse_object
 from app.web.scim import bodies, filters
 from app.web.scim.models import PROVIDER
@@ -46,6 +47,8 @@ Serve = Callable[[Services, DirectoryCaller, Request, bytes], Awaitable[Response
 MAX_BYTES_BESIDE_MEMBERS = 2 * MAX_RECORD_BYTES
 MAX_MEMBERS_AFTER_PATCH = 100
 
+_QUICK_BYTES = 3000
+_ROWS_PER_OPERATION = 200  # The library takes about as long for one as a write does for so many.
 _MAX_START_INDEX = 2**31
 _WITH_RESOURCE = (Operation.create, Operation.replace, Operation.patch)
 
@@ -128,8 +131,8 @@ async def serve(
 async def _answer(services: Services, caller: DirectoryCaller, asked: ScimRequest) -> ScimResponse:
     operation, members = _SERVICE.match(asked).operation, MemberEdit()
     if operation in _WITH_RESOURCE:
-        is_long = len(asked.body) > MAX_BYTES_BESIDE_MEMBERS
-        members = await asyncio.to_thread(_prepare, asked) if is_long else _prepare(asked)
+        is_long = len(asked.body) > _QUICK_BYTES
+        members = await compute(partial(_prepare, asked)) if is_long else _prepare(asked)
     if len(asked.body) > MAX_BYTES_BESIDE_MEMBERS:
         raise too_large("large a body, in bytes and without members", MAX_BYTES_BESIDE_MEMBERS)
     if operation not in (*_WITH_RESOURCE, Operation.delete):
@@ -137,6 +140,7 @@ async def _answer(services: Services, caller: DirectoryCaller, asked: ScimReques
     replies = []
 
     async def work(change: Change) -> Outcome:
+        change.store.count(_ROWS_PER_OPERATION * asked.body.lower().count(b'"op":'))
         storage = Storage(change.sql, caller, asked.base_url, members, change)
         replies.append(await _handle(storage, asked))
         return Outcome()

@@ -3,6 +3,7 @@
 import asyncio
 import importlib
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 from starlette.requests import Request
@@ -17,8 +18,8 @@ from app.domain.callers import DirectoryCaller
 from app.domain.directories import SCIM_PATH
 from app.domain.errors import Refusal, unauthenticated
 from app.services import Services
+from app.web.bodies import read_body
 from app.web.callers import Credential, bearer_token
-from app.web.responses import read_body
 from app.web.scim.replies import Failure
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ class _Endpoint:
         caller = None
         try:
             caller = await _caller_of(services, request)
-            body = bytes(await read_body(request))
+            body = bytes(await read_body(request, partial(_caller_of, services)))
             return await (await self._library())(services, caller, request, body)
         except Exception as error:
             failure = error if isinstance(error, Failure) else Failure.of(as_refusal(error))
