@@ -18,7 +18,7 @@ from app.access.facts import (
 )
 from app.access.resolver import resolve_project
 from app.db.fragments import FENCE
-from app.db.sql import Constants, Sql
+from app.db.sql import Constants, Row, Sql
 from app.domain.access import Access, Grant, TeamGrant
 from app.domain.role_model import RoleModel, RoleModels, Visibility
 
@@ -253,6 +253,17 @@ async def members_where(sql: Sql, project_ids: list[UUID], who: Audience) -> dic
         **dict(who),
     )
     return {row[0]: row[1] for row in rows}
+
+
+async def some_members(sql: Sql, project_ids: list[UUID], who: Audience, most: int) -> list[Row]:
+    """Pairs of a project and a member. It stops reading at the `most`."""
+    return await sql.fetch(
+        f"""SELECT p.id, m.user_id FROM projects p
+        CROSS JOIN LATERAL ({people_on_project("p")}) m WHERE p.id = ANY(:ids) LIMIT :most""",
+        ids=project_ids,
+        most=most,
+        **dict(who),
+    )
 
 
 def audience(model: RoleModel, wanted: Callable[[Access], bool]) -> Audience:

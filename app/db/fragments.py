@@ -34,6 +34,13 @@ def is_pending(table: str) -> str:
     return f"{table}.status = 'PENDING' AND {table}.expires_at > now()"
 
 
+def is_still_member(row: str) -> str:
+    """Of the row's organization. An expired member's other rows stay until the sweep."""
+    return f"""EXISTS (SELECT FROM organization_memberships
+        WHERE user_id = {row}.user_id AND organization_id = {row}.organization_id
+            AND (expires_at IS NULL OR expires_at > now()) {FENCE})"""
+
+
 def id_named(kind: Kind, external_id: str) -> str:
     """The id of the row that has this own id, or null."""
     return f"(SELECT id FROM {TABLES_WITH_OWN_IDS[kind]} WHERE external_id = {external_id})"

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from uuid import UUID
 
 from app.db.connection import Database
+from app.db.fragments import is_still_member
 from app.db.sql import Sql
 from app.delivery.outbox import GroupJob, Outbox, ProjectsNoticeJob, TeamNoticeJob
 from app.delivery.summaries import Notice, as_one
@@ -17,9 +18,10 @@ from app.settings import Settings
 AT_A_TIME = 200
 
 _LIVE = "(expires_at IS NULL OR expires_at > now())"
+_IS_MEMBER = is_still_member("m")
 _NEXT_PEOPLE = "user_id > :after AND user_id <> ALL(:left_out) GROUP BY 1 ORDER BY 1 LIMIT :limit"
-_TEAMS_OF_PEOPLE = f"""SELECT user_id, array_agg(team_id) FROM team_memberships
-    WHERE team_id = ANY(:teams) AND added_at <= :created_at AND {_NEXT_PEOPLE}"""
+_TEAMS_OF_PEOPLE = f"""SELECT user_id, array_agg(team_id) FROM team_memberships m
+    WHERE team_id = ANY(:teams) AND added_at <= :created_at AND {_IS_MEMBER} AND {_NEXT_PEOPLE}"""
 # A group is an organization, a team, or one project. Each comes with its share of the projects.
 _GROUPS = f"""
     SELECT organization_id, TRUE, array_agg(id) FROM projects WHERE id = ANY(:ids) GROUP BY 1
@@ -27,12 +29,13 @@ _GROUPS = f"""
     WHERE project_id = ANY(:ids) AND {_LIVE} GROUP BY 1"""
 _GROUPS_OF_PEOPLE = f"""
     SELECT user_id, array_agg(group_id) FROM (
-        SELECT user_id, o.id FROM organization_memberships
-        JOIN organizations o ON o.id = organization_id WHERE o.id = ANY(:organizations) AND {_LIVE}
-            AND role_model || '/' || role = ANY(:inheriting)
-        UNION ALL SELECT user_id, team_id FROM team_memberships WHERE team_id = ANY(:teams)
-        UNION ALL SELECT user_id, project_id FROM project_memberships
+        SELECT user_id, organization_id FROM organization_memberships
+        WHERE organization_id = ANY(:organizations) AND {_LIVE} AND role = ANY(:inheriting)
+        UNION ALL SELECT user_id, team_id FROM team_memberships m
+        WHERE team_id = ANY(:teams) AND {_IS_MEMBER}
+        UNION ALL SELECT user_id, project_id FROM project_memberships m
         WHERE organization_id = ANY(:organizations) AND project_id = ANY(:ids) AND {_LIVE}
+            AND (:has_guests OR {_IS_MEMBER})
     ) members (user_id, group_id) WHERE {_NEXT_PEOPLE}"""
 
 
@@ -82,7 +85,8 @@ async def _of_projects(sql: Sql, job: ProjectsNoticeJob) -> dict[UUID, list[Noti
         organizations=[key for key, is_organization, _ in groups if is_organization],
         teams=[key for key, is_organization, _ in groups if not is_organization],
         inheriting=job.inheriting_roles,
-        **_next(job, *job.left_out),
+        has_guests=job.has_guests,
+        **_next(job, job.left_out),
     )
     unions: dict[frozenset[UUID], frozenset[UUID]] = {}  # Most people are in the same groups.
     theirs = {}

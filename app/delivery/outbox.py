@@ -69,13 +69,14 @@ class TeamNoticeJob(TeamNotice):
 
 
 class ProjectsNoticeJob(BaseModel):
-    """The same for the members of many projects. `notice` is that of the first."""
+    """The same for the members of many projects of one model. `notice` is that of the first."""
 
     kind: Literal["projects-notice"] = "projects-notice"
     notice: QueuedNotice
     project_ids: list[UUID]
-    left_out: set[UUID]
-    inheriting_roles: list[str]  # each as "model/role": they put their holders on every project
+    left_out: UUID
+    has_guests: bool
+    inheriting_roles: list[str]  # They put their holders on every project
     after: UUID = UUID(int=0)
 
 

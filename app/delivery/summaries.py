@@ -32,9 +32,10 @@ async def sum_up(sql: Sql, notices: Addressed) -> Addressed:
         if others := [person for person in people if person not in theirs]:
             kept.append((others, notice))
     preferences = "SELECT * FROM notification_preferences WHERE user_id = ANY(:people)"
+    mixed = [person for person, own in theirs.items() if len({each["kind"] for each in own}) > 1]
     channels = {
         (row["user_id"], row["kind"]): (row["in_app"], row["mail"])
-        for row in await sql.fetch(preferences, people=list(theirs))
+        for row in (await sql.fetch(preferences, people=mixed) if mixed else ())
     }
     for person, own in theirs.items():
         by_channels = defaultdict[tuple[bool, bool], list[Notice]](list)

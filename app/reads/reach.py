@@ -13,7 +13,7 @@ from app.access.facts import Answer, Question
 from app.access.reach import project_parameters, projects_of_person
 from app.db.fragments import FENCE
 from app.db.shared_reads import MOST_SHARED_KEYS
-from app.domain.access import Access, first_end
+from app.domain.access import Access
 from app.domain.ids import Kind, PlaceId
 from app.services import Services
 
@@ -95,8 +95,8 @@ class Reach:
             if answer and access:
                 held = self._by_organization.setdefault(answer.organization_id, {})
                 held[sys.intern(place)] = access
-                if end := first_end(*(source.expires_at for source in access.sources)):
-                    self._ends[place] = end
+                if access.later:
+                    self._ends[place], _ = access.later[0]
             if _standing(access) != _standing(before.get(place)):
                 yield place
 

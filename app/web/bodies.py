@@ -32,11 +32,14 @@ async def read_body(
     limit = request.scope["app"].state["services"].settings.max_body_bytes
     length = header(request, b"content-length")
     declared = int(length) if length.isdecimal() else 0
-    body, receive, has_room = bytearray(), request.receive, False
+    body, receive, room, caller = bytearray(), request.receive, 0, None
     while (size := max(declared, len(body))) <= limit:
-        if size > SMALL_BYTES and not has_room:
-            _take_room(await identify(request), declared or limit, limit)
-            has_room = True
+        if size > max(room, SMALL_BYTES):  # Again and again, if the length is not declared.
+            # While there is plenty of room, it isn't worth a statement to ask whose it is.
+            if caller is None and _held[None] + size - room > limit:
+                caller = await identify(request)
+            _take_room(caller, size - room, limit)
+            room = size
         message = await receive()
         if message["type"] == "http.disconnect":
             raise invalid("The body was cut off.")

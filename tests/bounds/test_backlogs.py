@@ -5,13 +5,15 @@ import asyncio
 import pytest
 
 from app.actions import chores, expiry
+from app.delivery import live
 from tests.bounds.seeding import Seed, key
 from tests.operations.scraping import AS_SCRAPER, TOKEN, samples
-from tests.support import lifecycle
+from tests.support import lifecycle, teams
 from tests.support.counts import MISCOUNTED
 from tests.support.replies import Refused
 from tests.support.server import serve
-from tests.support.streams import until
+from tests.support.sockets import open_socket
+from tests.support.streams import ACCESS, started, until
 
 EXPIRED = "organization_memberships", "expires_at <= now()"
 
@@ -107,3 +109,34 @@ async def test_writes_that_wait_for_one_organization_hold_one_connection(roster,
         assert await busy.founder.can(busy.project, "project.view")
         assert (await http.get(f"{roster.url}/readyz")).status_code == 200
     assert await Seed(busy).count("audit_events", "action = 'project.updated'") == count
+
+
+async def test_an_expired_member_is_told_nothing_of_their_team(start_roster, monkeypatch):
+    seed = Seed(cast := await (await start_roster()).cast("standard"))
+    gone, stays = await cast.member(), await cast.member()
+    team = await teams.create_team(cast.founder, cast.organization, "Survey", gone, stays)
+    before = [len(await lifecycle.inbox(each)) for each in (gone, stays)]
+    await seed.end_memberships([key(gone)])
+    monkeypatch.setattr(expiry, "_PORTIONS", expiry._PORTIONS[:1])
+
+    await teams.grant(cast.founder, cast.project, team, "viewer")
+    await cast.roster.mailbox.settle()
+    await cast.founder.delete(team)
+
+    assert [len(await lifecycle.inbox(each)) for each in (gone, stays)] == [
+        before[0],
+        before[1] + 2,
+    ]
+
+
+async def test_a_subscriber_hears_of_a_role_that_ends_with_the_membership(workspaces):
+    member = await workspaces.member(direct="viewer")
+    async with open_socket(member) as socket:
+        stream = await started(workspaces.roster, socket, ACCESS)
+        await Seed(workspaces).end_memberships([key(member)], "0.3 s")
+        await live.publish(workspaces.roster.db, [live.Event(member.id[4:], live.ACCESS)])
+        lost = set()
+        while len(lost) < 2:
+            event = await stream.next()
+            lost |= set() if event.role else {event.resourceId}
+    assert lost == {workspaces.organization.id, workspaces.project.id}

@@ -35,7 +35,7 @@ async def test_it_is_done_whole_in_a_thread_too(roster, shape, monkeypatch):
     assert await roster.db.fetch(MISCOUNTED) == []
 
 
-@pytest.mark.parametrize("projects", [6, 12])
+@pytest.mark.parametrize("projects", [6, 24])
 async def test_each_member_hears_once_of_many_projects_with_a_new_owner(collaborative, projects):
     cast, seed = collaborative, Seed(collaborative)
     leaver, member, guest = await cast.member(), await cast.member(), await cast.guest()

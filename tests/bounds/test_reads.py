@@ -68,7 +68,8 @@ async def test_a_filtered_log_pages_in_order(collaborative):
 @pytest.mark.parametrize("projects", [10, 20])
 async def test_a_subscriber_looks_only_at_the_place_that_changed(roster, projects, monkeypatch):
     cast = await roster.cast("collaborative")
-    await Seed(cast).projects(projects)
+    seed = Seed(cast)
+    await seed.roles([key(cast.founder)], await seed.projects(projects), "owner", sole_owner=True)
     member, asked, answer = await cast.member(), [], facts.answer
 
     def recording(sql, models, questions):

@@ -20,6 +20,7 @@ async def test_someone_is_added_to_a_project_at_once_or_invited(cast, mailbox):
     for kind in ("member", "guest", "outsider") if cast.model.guests else ("member",):
         person = await getattr(cast, kind)()
         before = await person.role(project)
+        await mailbox.settle()  # Or the mail that let them in could be sent after this one.
         row = await cast.founder.add(project, person, role)
         assert (row.status, row.role) == ("APPLIED", role)
         if kind in AT_ONCE[cast.model.key]:

@@ -82,6 +82,9 @@ async def transfer_ownership(change: Change, project_id: PlaceId, user_id: str) 
     heir_id = Kind.USER.parse(user_id, "userId")
     project = await enter(change, project_id, ProjectPermission.TRANSFER_OWNERSHIP)
     granting.check_transfer_ownership(change.actor_access(project))
+    if change.load.has_backlog:  # If the owner's membership has expired, the project passes on.
+        await change.load.direct_roles_on(project)
+        await change.store.flush()
     former_id = await change.sql.fetchval(
         """SELECT user_id FROM project_memberships
         WHERE organization_id = :organization AND project_id = :project AND is_sole_owner""",

@@ -7,6 +7,7 @@ from app.actions.locks import enter, lock_items
 from app.actions.place_fields import as_audited, checked_own_id
 from app.actions.transaction.change import Change, outcome_at, team_in_entry
 from app.actions.transaction.place import Place
+from app.db.fragments import is_still_member
 from app.db.tables import Team
 from app.domain.changes import KEEP, Keep
 from app.domain.errors import ErrorCode, Refusal, not_found
@@ -85,7 +86,8 @@ async def delete(change: Change, team_id: str) -> Outcome:
     await change.load.pending_on(projects)
     for project in projects:
         roles.take_team_role(change, Way.TEAM_DELETION, project, team)
-    members = "SELECT ARRAY(SELECT user_id FROM team_memberships WHERE team_id = :id)"
+    members = f"""SELECT ARRAY(SELECT user_id FROM team_memberships m
+        WHERE team_id = :id AND {is_still_member("m")})"""
     user_ids = await change.sql.fetchval(members, id=team.id)
     change.tell(user_ids, Notice.REMOVED_FROM_TEAM, organization, team=team.name)
     change.record(

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
-from app.access.reach import Audience, audience, count_parameters, members_where
+from app.access.reach import Audience, audience, members_where, some_members
 from app.access.resolver import with_scopes
 from app.actions.transaction.ledger import Ledger
 from app.actions.transaction.loader import Loader
@@ -24,12 +24,13 @@ from app.domain.errors import unauthenticated
 from app.domain.events import Action
 from app.domain.ids import Kind, new_id
 from app.domain.moments import in_words
-from app.domain.notices import FEW
 from app.domain.outcomes import Outcome
+from app.domain.role_model import RoleModel
 from app.services import Services
 
 # A write that loads more rows, or tells more people, runs in a thread.
 MOST_ROWS_BESIDE_REQUESTS = 5000
+_MOST_TOLD_AT_ONCE = 25
 
 # These can change what anyone in the organization reaches.
 _RESHAPING = (
@@ -63,7 +64,7 @@ class Change:
         self._entries: list[dict[str, Any]] = []
         self._account_entries: dict[UUID, dict[str, Any]] = {}
         self._to_tell: list[tuple[dict[str, Any], Audience]] = []
-        self._to_tell_others: list[tuple[dict[str, Any], Place, UUID]] = []
+        self._to_tell_others: dict[tuple[RoleModel, UUID], list[dict[str, Any]]] = {}
 
     @property
     def now(self) -> datetime:
@@ -186,7 +187,8 @@ class Change:
     def tell_others(self, kind: str, project: Place, but: UUID, /, **details: str) -> None:
         """Notify all of a project's members but one. A change may do that for thousands."""
         if self.tells_people:
-            self._to_tell_others.append((self._notice(kind, project, details), project, but))
+            alike = self._to_tell_others.setdefault((project.model, but), [])
+            alike.append(self._notice(kind, project, details))
 
     @contextmanager
     def telling_people(self, wanted: bool) -> Iterator[None]:
@@ -218,28 +220,37 @@ class Change:
         await self.outbox.send(steps)
 
     async def _tell_members(self) -> None:
-        """Of more than a few projects, the members are told from the queue."""
-        some, others = self._to_tell, self._to_tell_others
-        self._to_tell, self._to_tell_others = [], []
-        if len(others) > FEW:
-            job = ProjectsNoticeJob(
-                notice=QueuedNotice(**others[0][0]),
-                project_ids=[project.id for _, project, _ in others],
-                left_out={but for *_, but in others},
-                inheriting_roles=list(count_parameters(self.models)["counted_inheriting"]),
-            )
-            self.outbox.mail(job)
-            others = []
+        some, alike = self._to_tell, self._to_tell_others
+        self._to_tell, self._to_tell_others = [], {}
+        if some or alike:
+            await self.store.flush()
         for notice, who in some:
-            await self._tell_audience(notice, who, None)
-        for notice, project, but in others:
-            await self._tell_audience(notice, audience(project.model, lambda _: True), but)
+            for members in (await members_where(self.sql, [notice["project_id"]], who)).values():
+                self.store.count(2 * len(members))
+                self.outbox.notify(set(members) - {notice["actor_id"]}, notice)
+        for (model, but), notices in alike.items():
+            await self._tell_others(model, but, {each["project_id"]: each for each in notices})
 
-    async def _tell_audience(self, notice: dict[str, Any], who: Audience, but: UUID | None) -> None:
-        await self.store.flush()
-        [members] = (await members_where(self.sql, [notice["project_id"]], who)).values() or [[]]
-        self.store.count(2 * len(members))
-        self.outbox.notify(set(members) - {but, notice["actor_id"]}, notice)
+    async def _tell_others(
+        self, model: RoleModel, but: UUID, notices: dict[UUID, dict[str, Any]]
+    ) -> None:
+        """If the people times the projects are many, they are told from the queue."""
+        everyone = audience(model, lambda _: True)
+        pairs = await some_members(self.sql, list(notices), everyone, _MOST_TOLD_AT_ONCE)
+        if len(pairs) < _MOST_TOLD_AT_ONCE:
+            for project_id, user_id in pairs:
+                self.outbox.notify(
+                    {user_id} - {but, notices[project_id]["actor_id"]}, notices[project_id]
+                )
+            return
+        job = ProjectsNoticeJob(
+            notice=QueuedNotice(**next(iter(notices.values()))),
+            project_ids=list(notices),
+            left_out=but,
+            has_guests=model.has_guests,
+            inheriting_roles=list(dict(everyone)["inheriting_roles"]),
+        )
+        self.outbox.mail(job)
 
 
 def _add_update(entry: dict[str, Any], user: User, details: dict[str, Any]) -> None:
