@@ -17,13 +17,18 @@ _NOTIFICATIONS = """SELECT notifications.*, actor.name AS actor_name
     FROM notifications LEFT JOIN users actor ON actor.id = notifications.actor_id"""
 _OWN = "notifications.user_id = :user_id AND notifications.in_app"
 
-# The order of the indexes for actions and dates. A cursor holds only its entry's id. If that entry
-# has been deleted for its age, so have all that follow it.
-_BY_TIME = f"""(audit_events.created_at, audit_events.id) < (
-        (SELECT CASE WHEN :after_id = '{NEWEST.id}'::uuid THEN 'infinity'
-            ELSE (SELECT created_at FROM audit_events last WHERE last.id = :after_id) END),
-        :after_id)
+# A cursor holds only its entry's id. If that was deleted for its age, so were all that follow it.
+_START = f"""(SELECT CASE WHEN :after_id = '{NEWEST.id}'::uuid
+    THEN coalesce(:until::timestamptz, 'infinity')
+    ELSE (SELECT created_at FROM audit_events last WHERE last.id = :after_id) END), :after_id"""
+_BY_TIME = f"""(audit_events.created_at, audit_events.id) < ({_START})
     ORDER BY audit_events.created_at DESC, audit_events.id DESC LIMIT :limit"""
+# As a range, which only its own index can serve. For an equality, PostgreSQL may walk the whole log
+# by time, if most entries have one action.
+_BY_ACTION = f"""(action, audit_events.created_at)
+        >= (:action, coalesce(:since::timestamptz, '-infinity'))
+    AND (action, audit_events.created_at, audit_events.id) < (:action, {_START})
+    ORDER BY action DESC, audit_events.created_at DESC, audit_events.id DESC LIMIT :limit"""
 
 _FILTERS = {
     "action": "audit_events.action = :action",
@@ -55,7 +60,10 @@ def audit_log(wanted: AuditFilter, *, of_project: bool) -> Listing:
     parent = "projects" if of_project else "organizations"
     listing = newest_first("audit", parent, "audit_events", _EVENTS, where).given(**given)
     if given and not (of_project or wanted.actor_id or wanted.subject_id):
-        return listing._replace(page=f"{_EVENTS} WHERE {where} AND {_BY_TIME}")
+        dates = (_FILTERS[name] for name in given if name != "action")
+        page = " AND ".join([place, *dates, _BY_TIME if wanted.action is None else _BY_ACTION])
+        values = {"since": wanted.since, "until": wanted.until}
+        return listing._replace(page=f"{_EVENTS} WHERE {page}").given(**values)
     return listing
 
 
