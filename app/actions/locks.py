@@ -21,6 +21,7 @@ from app.db.tables import (
     CustomRole,
     DirectoryToken,
     Invite,
+    InviteLink,
     Organization,
     Team,
 )
@@ -29,7 +30,9 @@ from app.domain.granting import check_access
 from app.domain.ids import PlaceId
 from app.domain.seats import seat_limit
 
-Item = TypeVar("Item", Invite, AccessRequest, BillingLink, Team, CustomRole, DirectoryToken)
+Item = TypeVar(
+    "Item", Invite, InviteLink, AccessRequest, BillingLink, Team, CustomRole, DirectoryToken
+)
 
 
 _THE_PROJECT = [facts.PROJECTS, facts.TEAM_ROLES]
@@ -117,9 +120,15 @@ async def lock_places(change: Change, place_ids: Collection[PlaceId]) -> dict[Pl
     return found
 
 
-async def lock_items(change: Change, table: type[Item], where: str, **values: object) -> list[Item]:
-    """Lock the organizations of the matching rows, and give the rows as they then are."""
+async def lock_items(
+    change: Change, table: type[Item], where: str, also: str = "", /, **values: object
+) -> list[Item]:
+    """Lock the organizations of the matching rows, and give the rows as they then are.
+
+    `also` is SQL that selects further organizations to lock.
+    """
     owners = f"ARRAY(SELECT organization_id FROM {table.__tablename__} WHERE {where})"
+    owners += f" || ARRAY({also})" if also else ""
     await lock(change, owners, portion=expiry.PORTION, **values)
     items = await change.store.load(table, where, **values)
     require_locked(change, (item.organization_id for item in items))

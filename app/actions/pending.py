@@ -1,16 +1,18 @@
-"""Closing pending invites, access requests and offers, each with its audit entry."""
+"""Closing pending invites, links, access requests and offers, each with its audit entry."""
 
 from functools import partial
+from typing import Any
 from uuid import UUID
 
 from app.actions.transaction.change import Change, described
 from app.actions.transaction.place import Place
-from app.db.tables import AccessRequest, Invite, ProjectOffer, User
+from app.db.tables import AccessRequest, Invite, InviteLink, ProjectOffer, User
 from app.domain.access import Grant
 from app.domain.allowed import may_invite
 from app.domain.events import Action
 from app.domain.granting import check_offer, passes
-from app.domain.statuses import AccessRequestStatus, InviteStatus, OfferStatus
+from app.domain.ids import Kind
+from app.domain.statuses import AccessRequestStatus, InviteStatus, LinkStatus, OfferStatus
 
 # An acceptance or an approval is audited by the change of role that it makes.
 _INVITE_ACTIONS = {
@@ -29,7 +31,7 @@ _OFFER_ACTIONS = {
 }
 
 
-def offered_grant(place: Place, invite: Invite) -> Grant:
+def offered_grant(place: Place, invite: Invite | InviteLink) -> Grant:
     return Grant(place.role_in(invite), invite.membership_expires_at)
 
 
@@ -61,6 +63,20 @@ def close_invite(change: Change, invite: Invite, status: InviteStatus) -> None:
         record_invite(change, action, invite)
 
 
+def record_link(change: Change, action: Action, link: InviteLink, **details: Any) -> None:
+    link_id = Kind.INVITE_LINK.format(link.id)
+    change.record(action, change.ledger.place_of(link), inviteLinkId=link_id, **details)
+
+
+def close_link(change: Change, link: InviteLink, status: LinkStatus = LinkStatus.REVOKED) -> None:
+    change.ledger.remove(link)
+    link.status = status
+    change.store.save(link)
+    if status == LinkStatus.REVOKED:
+        offered = offered_grant(change.ledger.place_of(link), link)
+        record_link(change, Action.LINK_REVOKED, link, before=described(offered))
+
+
 def close_request(change: Change, request: AccessRequest, status: AccessRequestStatus) -> None:
     change.ledger.remove(request)
     request.status = status
@@ -78,7 +94,9 @@ def close_offer(change: Change, offer: ProjectOffer, status: OfferStatus) -> Non
         change.record(action, change.ledger.place_of(offer))
 
 
-def sender_may_still_invite(change: Change, invite: Invite, *, to_self: bool = False) -> bool:
+def sender_may_still_invite(
+    change: Change, invite: Invite | InviteLink, *, to_self: bool = False
+) -> bool:
     if invite.sender_id is None:  # A key sent it, and replacing a key must not undo its work.
         return True
     place = change.ledger.place_of(invite)
@@ -107,6 +125,9 @@ def close_obsolete(change: Change, place: Place, user_id: UUID, *, is_removal: b
     for invite in ledger.invites_from.within(user_id, place):
         if not sender_may_still_invite(change, invite):
             close_invite(change, invite, InviteStatus.CANCELLED)
+    for link in ledger.links.within(user_id, place):
+        if not sender_may_still_invite(change, link):
+            close_link(change, link)
     for offer in ledger.offers.within(user_id, place):
         if not sender_may_still_offer(change, offer):
             close_offer(change, offer, OfferStatus.LAPSED)

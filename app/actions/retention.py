@@ -24,6 +24,7 @@ _OLD = {
     "read_notification_days": {"notifications": "read_at < :before"},
     "closed_item_days": {
         "invites": "expires_at < :before",
+        "invite_links": "expires_at < :before",
         "project_offers": "expires_at < :before",
         "access_requests": "status <> 'PENDING' AND created_at < :before",
     },

@@ -13,10 +13,11 @@ from app.api.types.organization import Organization
 from app.api.types.pending import AccessRequest, Invite, ProjectOffer
 from app.api.types.project import Project
 from app.api.types.teams import Team
+from app.api.types.ways_in import InviteLink
 from app.api.types.webhooks import Webhook
 from app.db.sql import Row
 from app.domain.ids import Kind, parse_id
-from app.reads import billing, history, pending, teams, users, webhooks
+from app.reads import billing, history, pending, teams, users, ways_in, webhooks
 from app.reads.named_members import Pair
 from app.reads.reader import Reader
 
@@ -25,6 +26,7 @@ _NODES: dict[Kind, tuple[Callable[[Reader, Row], Node], Read[UUID, Row]]] = {
     Kind.TEAM: (Team.of, teams.teams),
     Kind.CUSTOM_ROLE: (CustomRole.of, teams.custom_roles),
     Kind.INVITE: (Invite.of, pending.invites),
+    Kind.INVITE_LINK: (InviteLink.of, ways_in.links),
     Kind.ACCESS_REQUEST: (AccessRequest.of, pending.requests),
     Kind.PROJECT_OFFER: (ProjectOffer.of, pending.offers),
     Kind.BILLING_LINK: (BillingLink.of, billing.links),

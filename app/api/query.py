@@ -22,10 +22,11 @@ from app.api.types.project import Project
 from app.api.types.sign_in import ConsoleLinkPreview, SignInOptions
 from app.api.types.teams import Team
 from app.api.types.viewer import Viewer
+from app.api.types.ways_in import InviteLinkPreview
 from app.api.types.webhooks import Webhook
 from app.domain.errors import Refusal
 from app.domain.ids import Kind
-from app.reads import accounts, billing, console_links, pending, places, webhooks
+from app.reads import accounts, billing, console_links, pending, places, ways_in, webhooks
 from app.reads.checks import run_checks
 
 Id = Annotated[
@@ -159,6 +160,12 @@ class Query:
         if row is None:
             return None
         return ConsoleLinkPreview(name=row["name"], is_for_viewer=reader.is_caller(row["user_id"]))
+
+    @field()
+    async def invite_link_preview(self, info: Info, token: Token) -> InviteLinkPreview | None:
+        """Where an invite link leads. Null if it is unknown, revoked, expired or used up."""
+        row = await ways_in.active_link(info.context.reader, token)
+        return InviteLinkPreview.of(info.context.reader, row) if row else None
 
     @field()
     async def billing_summary(self, info: Info, token: Token) -> BillingSummary | None:

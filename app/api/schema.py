@@ -11,9 +11,11 @@ from app.api.mutations.account_merge import MergingMutations
 from app.api.mutations.billing import BillingMutations
 from app.api.mutations.custom_roles import CustomRoleMutations
 from app.api.mutations.directories import DirectoryMutations
+from app.api.mutations.domains import DomainMutations
 from app.api.mutations.history import HistoryMutations
 from app.api.mutations.host_accounts import HostAccountMutations
 from app.api.mutations.imports import ImportMutations
+from app.api.mutations.invite_links import InviteLinkMutations
 from app.api.mutations.invites import InviteMutations
 from app.api.mutations.members import MemberMutations
 from app.api.mutations.memberships import MembershipMutations
@@ -35,6 +37,8 @@ class Mutation(
     BillingMutations,
     OfferMutations,
     AccessRequestMutations,
+    DomainMutations,
+    InviteLinkMutations,
     InviteMutations,
     ImportMutations,
     MembershipMutations,

@@ -17,19 +17,31 @@ from app.bulk.references import (
 )
 from app.db.single import single_connection
 from app.db.sql import Connection
-from app.domain.bulk_files.files import FILES, MEMBERSHIPS, TEAM_MEMBERS, TEAM_ROLES, File, Progress
+from app.domain.bulk_files.files import (
+    FILES,
+    MEMBERSHIPS,
+    POLICY_COLUMNS,
+    TEAM_MEMBERS,
+    TEAM_ROLES,
+    File,
+    Progress,
+)
 from app.domain.errors import SetupError
 from app.domain.formulas import guarded
+from app.domain.member_files.notation import marked_as_text
 from app.services import Services
 
 _ROWS_AT_ONCE = 10_000
+_HAS_DOMAINS = "SELECT EXISTS (SELECT FROM organizations WHERE domains <> '{}')"
 
 # Each gives its file's columns, as text.
 _QUERIES = {
     USERS.file: f"""SELECT {USERS.ref("u")}, email, name, job_title,
             (suspended_at IS NOT NULL)::text
         FROM users u WHERE deleted_at IS NULL ORDER BY 1""",
-    ORGANIZATIONS.file: f"""SELECT {ORGANIZATIONS.ref("o")}, name, role_model, plan
+    ORGANIZATIONS.file: f"""SELECT {ORGANIZATIONS.ref("o")}, name, role_model, plan,
+            array_to_string(domains, ' '), domain_join, members_from_domains_only::text,
+            guests_from_domains_only::text
         FROM organizations o ORDER BY 1""",
     PROJECTS.file: f"""SELECT {PROJECTS.ref("p")}, {ORGANIZATIONS.ref("o")}, p.name, description,
         visibility FROM projects p JOIN organizations o ON o.id = p.organization_id ORDER BY 1""",
@@ -99,9 +111,12 @@ def _move_files(source: Path, target: Path) -> None:
 async def _write(connection: Connection, file: File, folder: Path, progress: Progress) -> int:
     path, done = folder / file.name, 0
     await connection.execute(f"DECLARE {file.subject} NO SCROLL CURSOR FOR {_QUERIES[file]}")
-    _append(path, [[column.name for column in file.columns]])
+    names = [column.name for column in file.columns]
+    if file is ORGANIZATIONS.file and not await connection.fetchval(_HAS_DOMAINS):
+        del names[-len(POLICY_COLUMNS) :]  # for programs that read the file as it always was
+    _append(path, [names])
     while rows := await connection.fetch(f"FETCH {_ROWS_AT_ONCE} FROM {file.subject}"):
-        _append(path, rows)
+        _append(path, (row[: len(names)] for row in rows))
         done += len(rows)
         progress(f"Writing {file.name}", done, None)
     return done
@@ -111,7 +126,7 @@ def _append(path: Path, rows: Iterable[Iterable[str | None]]) -> None:
     try:
         path.touch(mode=0o600)
         with path.open("a", encoding="utf-8", newline="") as opened:
-            safe = ([cell and guarded(cell) for cell in row] for row in rows)
+            safe = ([cell and guarded(marked_as_text(cell)) for cell in row] for row in rows)
             csv.writer(opened).writerows(safe)
     except OSError as error:  # Left as it is, it would pass for the database's.
         raise SetupError(f"Cannot write {path.name}: {error.strerror}.") from error

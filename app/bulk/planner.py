@@ -8,10 +8,14 @@ from app.bulk import plan_custom_roles, plan_memberships, plan_teams
 from app.bulk.plan_steps import identify, list_known, place_in_organizations
 from app.bulk.references import ORGANIZATIONS, PROJECTS, USERS, Named
 from app.bulk.stage import Parse, Stage
-from app.domain.errors import invalid
+from app.domain.bulk_files.reader import Finding
+from app.domain.errors import Refusal, invalid
+from app.domain.join_policy import DomainJoin, JoinPolicy
 from app.domain.member_files.rows import quoted
 from app.domain.role_model import RoleModel, Visibility, offered_visibility
 from app.domain.seats import parse_plan
+
+ORGANIZATION_FIELDS = ("name", "plan", *JoinPolicy._fields)
 
 
 async def plan(stage: Stage) -> None:
@@ -100,12 +104,28 @@ async def _organizations(stage: Stage) -> None:
         """UPDATE wanted_organizations w SET plan = initial
         FROM unnest(:keys::text[], :plans::text[]) m (key, initial)
         WHERE m.key = w.role_model AND w.verb = 'add' AND w.plan IS NULL""",
-        """UPDATE wanted_organizations w SET verb = 'change' FROM organizations s
-        WHERE s.id = w.id AND (w.name <> s.name OR w.plan <> s.plan)""",
+        f"""UPDATE wanted_organizations w SET verb = 'change' FROM organizations s
+        WHERE s.id = w.id AND ({" OR ".join(f"w.{n} <> s.{n}" for n in ORGANIZATION_FIELDS)})""",
         keys=[model.key for model in models],
         plans=[model.plans.initial for model in models],
     )
+    await _check_policies(stage)
     await list_known(stage, ORGANIZATIONS, "projects", "memberships", "custom_roles", "teams")
+
+
+async def _check_policies(stage: Stage) -> None:
+    resulting = ", ".join(f"coalesce(w.{name}, s.{name})" for name in JoinPolicy._fields)
+    for line, self_service, domains, join, *only in await stage.db.fetch(
+        f"""SELECT line, s.directory_self_service, {resulting}
+        FROM wanted_organizations w LEFT JOIN organizations s USING (id)
+        WHERE num_nonnulls({", ".join(f"w.{name}" for name in JoinPolicy._fields)}) > 0"""
+    ):
+        try:
+            JoinPolicy(domains, join or DomainJoin.OFF, *only).check(
+                directory_self_service=self_service
+            )
+        except Refusal as refusal:
+            await stage.note([Finding(ORGANIZATIONS.file.name, line, refusal.message)])
 
 
 async def _projects(stage: Stage) -> None:

@@ -32,6 +32,7 @@ from app.domain.admission import (
 from app.domain.bulk_files.files import MEMBERSHIPS, TEAM_MEMBERS
 from app.domain.bulk_files.reader import Finding
 from app.domain.errors import ErrorCode, Refusal
+from app.domain.join_policy import Entrant, JoinPolicy
 from app.domain.role_model import RoleModel, RoleModels, Visibility
 from app.domain.seats import Seats, seat_limit, seats_used
 from app.domain.ways import Way
@@ -51,6 +52,23 @@ _PROJECTS = f"""SELECT organization_id, id FROM projects WHERE organization_id =
     UNION SELECT organization_id, id FROM wanted_projects WHERE {_COUNTS} AND verb = 'add'"""
 _JOINING_TEAMS = f"""SELECT organization_id, user_id, line FROM wanted_team_members
     WHERE {_COUNTS} AND verb <> 'remove'"""
+_POLICY = ", ".join(f"coalesce(g.{name}, o.{name}) AS {name}" for name in JoinPolicy._fields)
+# Only where the organization keeps anyone out.
+_ENTRANTS = f"""
+    SELECT organization_id, line, project_id, user_id, policy.*, coalesce(
+            (SELECT email_key FROM wanted_users WHERE id = w.user_id LIMIT 1),
+            (SELECT email_key FROM users WHERE id = w.user_id)) AS address_key,
+        EXISTS (SELECT FROM guests g
+            WHERE (g.user_id, g.organization_id) = (w.user_id, w.organization_id)) AS was_guest,
+        EXISTS (SELECT FROM departures d WHERE d.user_id = w.user_id
+            AND d.place_id = w.organization_id AND deactivated_at IS NOT NULL) AS is_deactivated
+    FROM (
+        SELECT id, {_POLICY} FROM unnest(:ids::uuid[]) id
+        LEFT JOIN wanted_organizations g USING (id) LEFT JOIN organizations o USING (id)
+    ) policy JOIN wanted_memberships w ON w.organization_id = policy.id AND w.verb = 'add'
+    WHERE :with_kept AND (members_from_domains_only OR guests_from_domains_only OR policy.id IN (
+        SELECT organization_id FROM departures
+        WHERE organization_id = ANY(:ids) AND deactivated_at IS NOT NULL))"""
 _SUSPENDED = """SELECT ARRAY(SELECT asked FROM unnest(:ids::uuid[]) asked WHERE coalesce(
     (SELECT suspended FROM wanted_users WHERE id = asked LIMIT 1),
     (SELECT suspended_at IS NOT NULL FROM users WHERE id = asked)))"""
@@ -67,6 +85,7 @@ _STATE = {
     "memberships": _MEMBERSHIPS,
     "projects": _PROJECTS,
     "joining_teams": _JOINING_TEAMS,
+    "entrants": _ENTRANTS,
     "team_members": _resulting("wanted_team_members", STORED_TEAM_MEMBERS, "user_id"),
     "team_roles": _resulting("wanted_team_roles", STORED_TEAM_ROLES, "project_id"),
 }
@@ -95,6 +114,9 @@ _AS_FINDINGS = f"""
 
 # The admission's refusals, as they concern a line of memberships.csv.
 _WORDING = {
+    ErrorCode.DEACTIVATED: "The directory of %1$L has deactivated this user. The role is loaded.",
+    ErrorCode.DOMAIN_NOT_ALLOWED: "This user's address is outside the domains to which %1$L keeps. "
+    "The role is loaded.",
     ErrorCode.NOT_IN_ORGANIZATION: "A role on the project %2$L needs a membership of the "
     "organization %1$L, whose role model has no guests.",
     ErrorCode.ROLE_BELOW_INHERITED: "This role on the project %2$L is below the one that they "
@@ -170,12 +192,23 @@ class _Organization:
         for _, user_id, line in self.rows["joining_teams"]:
             for _, stops in _of_joining_a_team(model, members.get(user_id)):
                 yield _Found(_OUTSIDER, None, line, stops, TEAM_MEMBERS.name)
+        yield from self._entrants(members)
         yield from self._last_owner(suspended)
         if model.project_roles.top_is_unique:
             for project_id, rows in on_projects.items():
                 yield from self._one_owner(project_id, rows)
         if seat_limit(model, self.plan):
             yield from self._seats(on_projects, members)
+
+    def _entrants(self, members: dict[UUID, str]) -> Iterator[_Found]:
+        for row in self.rows["entrants"]:
+            policy = JoinPolicy(row["domains"] or (), *(row[n] for n in JoinPolicy._fields[1:]))
+            is_guest = row["user_id"] not in members and not row["was_guest"]
+            facts = row["address_key"], not row["project_id"], is_guest, row["is_deactivated"]
+            entrants = [Entrant(policy, *facts)]
+            gain = Gain(Way.LOAD, self.model, None, None, unknown, unknown, tuple, entrants.copy)
+            for refusal, stops in _verdict(partial(judge_gain, gain)):
+                yield _Found(_WORDING[refusal.code], row["project_id"], row["line"], stops)
 
     def _last_owner(self, suspended: set[UUID]) -> Iterator[_Found]:
         """As if an owner had just left it in this state."""
@@ -217,7 +250,7 @@ class _Organization:
         for project_id, rows in projects.items():
             people = {r["user_id"] for r in rows}.union(*(in_team[t] for t in teams_on[project_id]))
             seats = [Seats(self.plan, people, set(), set())]
-            gain = Gain(Way.LOAD, self.model, None, None, unknown, unknown, seats.copy)
+            gain = Gain(Way.LOAD, self.model, None, None, unknown, unknown, seats.copy, tuple)
             for _, stops in _verdict(partial(judge_gain, gain)):
                 used, limit = (
                     seats_used(self.model, len(people), 0),
@@ -242,14 +275,16 @@ def _of_role(
         direct = None if is_new else grant.role
         held = resolve_project(model, Visibility.PRIVATE, joined, None, direct, None)
     return _verdict(
-        partial(judge_gain, Gain(Way.LOAD, model, held, grant, unknown, unknown, tuple))
+        partial(judge_gain, Gain(Way.LOAD, model, held, grant, unknown, unknown, tuple, tuple))
     )
 
 
 @lru_cache(maxsize=256)
 def _of_joining_a_team(model: RoleModel, joined: str | None) -> Verdict:
     held = resolve_organization(model, joined)
-    return _verdict(partial(judge_gain, Gain(Way.LOAD, model, held, None, unknown, unknown, tuple)))
+    return _verdict(
+        partial(judge_gain, Gain(Way.LOAD, model, held, None, unknown, unknown, tuple, tuple))
+    )
 
 
 def _verdict(judge: Callable[[], Sequence[Refusal]]) -> Verdict:

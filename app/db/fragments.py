@@ -15,6 +15,10 @@ TABLES_WITH_OWN_IDS = {
     Kind.TEAM: "teams",
 }
 
+# Of the directory token `t`. One that an owner holds follows the organization's domains.
+TOKEN_DOMAINS = """CASE WHEN t.holder_id IS NULL THEN t.domains
+    ELSE (SELECT domains FROM organizations WHERE id = t.organization_id) END AS domains"""
+
 INVITE_HAS_TOKEN = """(invites.id, invites.generation) IN (
     SELECT invite_id, generation FROM invite_mails WHERE token_hash = :hash)"""
 
@@ -39,6 +43,21 @@ def is_still_member(row: str) -> str:
     return f"""EXISTS (SELECT FROM organization_memberships
         WHERE user_id = {row}.user_id AND organization_id = {row}.organization_id
             AND (expires_at IS NULL OR expires_at > now()) {FENCE})"""
+
+
+def may_join_by_domain(user: str, address_key: str, is_barring: str) -> str:
+    """Of the organization `o`, for someone in `:domain`. The action judges again under its lock.
+
+    `is_barring` says which `reason` of an earlier departure keeps them out.
+    """
+    return f"""o.domains @> ARRAY[:domain::text] AND o.domain_join <> 'OFF'
+        AND NOT EXISTS (SELECT FROM organization_memberships
+            WHERE user_id = {user} AND organization_id = o.id {FENCE})
+        AND NOT EXISTS (SELECT FROM departures
+            WHERE user_id = {user} AND place_id = o.id AND {is_barring} {FENCE})
+        AND NOT EXISTS (SELECT FROM invites WHERE email_key = {address_key}
+            AND organization_id = o.id AND project_id IS NULL
+            AND {is_pending("invites")} {FENCE})"""
 
 
 def id_named(kind: Kind, external_id: str) -> str:

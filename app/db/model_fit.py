@@ -17,6 +17,8 @@ _ROLES_IN_USE = """
             FROM organization_memberships
         UNION ALL SELECT organization_id, TRUE, role, 'memberships' FROM project_memberships
         UNION ALL SELECT organization_id, project_id IS NOT NULL, role, 'invites' FROM invites
+        UNION ALL SELECT organization_id, project_id IS NOT NULL, role, 'invite links'
+            FROM invite_links WHERE status = 'PENDING' AND expires_at > now()
         UNION ALL SELECT organization_id, TRUE, role, 'access requests' FROM access_requests
         UNION ALL SELECT organization_id, TRUE, role, 'teams' FROM team_roles
         UNION ALL SELECT organization_id, TRUE, base_role, 'custom roles' FROM custom_roles

@@ -10,6 +10,7 @@ from typing import NamedTuple, Never
 
 from app.domain.access import Access, Grant
 from app.domain.errors import ErrorCode, Refusal
+from app.domain.join_policy import Entrant, check_domain, check_not_deactivated
 from app.domain.role_model import Role, RoleModel
 from app.domain.seats import Seats, check_seats
 from app.domain.ways import EXEMPTIONS, Exemption, Rule, Way
@@ -34,6 +35,7 @@ class Gain(NamedTuple):
     check_granting: Callable[[], None]  # from granting.py or team_rules.py
     other_owners: Callable[[], OtherOwners]
     seats: Callable[[], Iterable[Seats]]  # on each project where the plan limits them
+    entrants: Callable[[], Iterable[Entrant]]
     is_for_newcomer: bool = False  # it replaces no role: whoever has one is refused as a member
 
 
@@ -187,6 +189,16 @@ def _granting(change: Gain | Loss) -> None:
     change.check_granting()
 
 
+def _not_deactivated(gain: Gain) -> None:
+    for entrant in gain.entrants():
+        check_not_deactivated(entrant)
+
+
+def _from_domains(gain: Gain) -> None:
+    for entrant in gain.entrants():
+        check_domain(entrant)
+
+
 def _seats(gain: Gain) -> None:
     for seats in gain.seats():
         check_seats(gain.model, seats)
@@ -195,6 +207,8 @@ def _seats(gain: Gain) -> None:
 _GAIN_RULES: Mapping[Rule, Callable[[Gain], None]] = {
     Rule.ONE_OWNER: _one_owner_of_gain,
     Rule.GRANTING: _granting,
+    Rule.DEACTIVATED: _not_deactivated,
+    Rule.DOMAINS: _from_domains,
     Rule.BELOW_INHERITED: _not_below_inherited,
     Rule.GUESTS: _guest_rule,
     Rule.LAST_OWNER: _last_owner,

@@ -32,7 +32,7 @@ def _enough_owners() -> OtherOwners:
 def _may_gain(
     way: Way, actor: Access, held: Access | None, grant: Grant, check: Callable[[], None]
 ) -> bool:
-    gain = Gain(way, actor.model, held, grant, check, _enough_owners, seats=tuple)
+    gain = Gain(way, actor.model, held, grant, check, _enough_owners, seats=tuple, entrants=tuple)
     return passes(partial(judge_gain, gain))
 
 

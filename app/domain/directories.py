@@ -1,7 +1,9 @@
 """What Roster reads in a directory's record of a person, and how records are looked up."""
 
+import hashlib
+import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -9,15 +11,16 @@ from uuid import UUID
 
 import orjson
 
-from app.domain.addresses import Address, key_if_address
+from app.domain.addresses import Address, key_if_address, parse_address
 from app.domain.errors import Refusal, invalid, too_large
-from app.domain.text import is_storable, optional_line, storable
+from app.domain.join_policy import is_in_domains
+from app.domain.text import MAX_NAME_LENGTH, is_storable, name_key, optional_line, storable
 
 SCIM_PATH = "/scim/v2"
 ACTOR_NAME = "SCIM directory"  # in the audit log, where a key's name would stand
-MAX_DOMAINS = 100
 MAX_KEY_LENGTH = 500  # an index entry holds 2,700 bytes
 MAX_RECORD_BYTES = 32_000
+_PREFIX_OF_THE_DELETED = re.compile("^[0-9a-fA-F]{32}")
 
 
 class Sought(NamedTuple):
@@ -32,30 +35,22 @@ def lookup_key(text: str) -> str:
     return unicodedata.normalize("NFC", text.lower())[:MAX_KEY_LENGTH]
 
 
-def parse_domains(typed: Iterable[str]) -> list[str]:
-    """In the form that they have in an address's key."""
-    typed = list(typed)
-    if not 1 <= len(typed) <= MAX_DOMAINS:
-        raise invalid(f"Give 1 to {MAX_DOMAINS} mail domains.", "domains")
-    keys = [key_if_address(f"a@{each.strip()}") for each in typed]
-    if None in keys:
-        position = keys.index(None)
-        message = f"Domain {position + 1} is not a mail domain such as example.com."
-        raise invalid(message, "domains", str(position))
-    return list(dict.fromkeys(_domain_of(key) for key in keys if key))
-
-
-def check_in_domains(address: Address, domains: Iterable[str]) -> None:
-    if _domain_of(address.key) not in domains:
+def check_in_domains(address: Address, domains: Collection[str]) -> None:
+    if not is_in_domains(address.key, domains):
         raise invalid("The primary address, or else the userName, is outside this token's domains.")
+
+
+def team_name_for(group_name: str) -> str:
+    """A group's name may be longer than a team's. The digits keep two that begin alike apart."""
+    name = group_name.strip()
+    if len(name) <= MAX_NAME_LENGTH:
+        return name
+    digits = hashlib.sha256(name_key(name).encode(errors="replace")).hexdigest()[:8]
+    return f"{name[: MAX_NAME_LENGTH - 10]}… {digits}"
 
 
 def checked_external_id(text: str | None) -> str | None:
     return None if text is None else storable(text, "externalId", MAX_KEY_LENGTH)
-
-
-def _domain_of(key: str) -> str:
-    return key.rpartition("@")[2]
 
 
 @dataclass(frozen=True)
@@ -90,6 +85,13 @@ class SentUser:
             if key := key_if_address(text):
                 return Address(text.strip(), key)
         raise invalid("The primary address, or else the userName, must be a mail address.")
+
+    def address_after(self, earlier: str) -> Address:
+        """Entra frees a deleted user's name by putting 32 digits before it. The person stays."""
+        address = self.address
+        unprefixed = key_if_address(_PREFIX_OF_THE_DELETED.sub("", address.text))
+        is_renamed = unprefixed not in (None, address.key) and unprefixed == key_if_address(earlier)
+        return parse_address(earlier) if is_renamed else address
 
     @property
     def name(self) -> str | None:

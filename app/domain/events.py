@@ -13,6 +13,8 @@ class Action(StrEnum):
     ORGANIZATION_DELETED = "organization.deleted"
     ORGANIZATION_LOADED = "organization.loaded"
     PLAN_CHANGED = "organization.plan_changed"
+    DOMAINS_CHANGED = "organization.domains_changed"
+    JOIN_POLICY_CHANGED = "organization.join_policy_changed"
     TEAM_CREATED = "organization.team_created"
     TEAM_UPDATED = "organization.team_updated"
     TEAM_DELETED = "organization.team_deleted"
@@ -54,6 +56,10 @@ class Action(StrEnum):
     DIRECTORY_USER_UPDATED = "member.directory_user_updated"
     DIRECTORY_USER_DELETED = "member.directory_user_deleted"
     DIRECTORY_ADDRESS_CHANGED = "member.directory_address_changed"
+    DEACTIVATION_LIFTED = "member.deactivation_lifted"
+    LINK_CREATED = "invite.link_created"
+    LINK_CHANGED = "invite.link_role_changed"
+    LINK_REVOKED = "invite.link_revoked"
     INVITE_ROLE_CHANGED = "invite.role_changed"
     INVITE_RESENT = "invite.resent"
     INVITE_CANCELLED = "invite.cancelled"
@@ -93,6 +99,9 @@ _HEARD_WITH: dict[str, str] = {
     Action.MEMBER_INVITED: ProjectPermission.INVITE,
     Action.MEMBER_JOINED: ProjectPermission.INVITE,
     Action.INVITE_ROLE_CHANGED: ProjectPermission.INVITE,
+    Action.LINK_CREATED: ProjectPermission.INVITE,
+    Action.LINK_CHANGED: ProjectPermission.INVITE,
+    Action.LINK_REVOKED: ProjectPermission.INVITE,
     Action.INVITE_RESENT: ProjectPermission.INVITE,
     Action.INVITE_CANCELLED: ProjectPermission.INVITE,
     Action.INVITE_DECLINED: ProjectPermission.INVITE,
@@ -131,6 +140,11 @@ _HEARD_IN_ORGANIZATION_WITH: dict[str, str] = {
     **dict.fromkeys(
         (
             Action.MEMBER_INVITED,
+            Action.DOMAINS_CHANGED,
+            Action.JOIN_POLICY_CHANGED,
+            Action.DEACTIVATION_LIFTED,
+            Action.LINK_CREATED,
+            Action.LINK_REVOKED,
             Action.INVITE_RESENT,
             Action.INVITE_CANCELLED,
             Action.INVITE_DECLINED,

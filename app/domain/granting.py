@@ -40,7 +40,11 @@ def check_add(actor: Access, target: Access, grant: Grant, *, to_self: bool) -> 
     """May the actor give a direct role, at once, to someone who has none?"""
     check_newcomer(actor, target, grant, to_self=to_self)
     _check_effect(actor, target, grant, to_self=to_self)
-    if not is_entry_role(actor, grant.role):
+    _check_entry_role(actor, grant.role)
+
+
+def _check_entry_role(actor: Access, role: Role) -> None:
+    if not is_entry_role(actor, role):
         message = f"People are added as {actor.ladder.lowest.name}. Change their role afterwards."
         raise Refusal(ErrorCode.NOT_SUPPORTED, message, "role")
 
@@ -87,6 +91,15 @@ def check_cancel(actor: Access, role: Role) -> None:
         raise Refusal(ErrorCode.ROLE_ABOVE_OWN, "This invite is for a role above your own.")
 
 
+def check_link(actor: Access, grant: Grant) -> None:
+    """A link can be passed on to anyone, so it never makes an owner."""
+    check_invite(actor, grant)
+    if grant.role is actor.model.organization_roles.top:
+        message = f"A link can't make anyone {grant.role.name.lower()}. Invite them by address."
+        raise Refusal(ErrorCode.OWNER_PROTECTED, message, "role")
+    _check_entry_role(actor, grant.role)
+
+
 def check_transfer_ownership(actor: Access) -> None:
     require(actor, ProjectPermission.TRANSFER_OWNERSHIP)
     if not actor.ladder.top_is_unique:
@@ -104,6 +117,14 @@ def check_offer(actor: Access) -> None:
         raise Refusal(ErrorCode.ROLE_ABOVE_OWN, message)
 
 
+def check_self_service(actor: Access, *, is_allowed: bool) -> None:
+    """May this person make, rotate and revoke the organization's directory tokens?"""
+    if not is_allowed:
+        message = "This needs a service key with the manage scope, or directorySelfService."
+        raise Refusal(ErrorCode.FORBIDDEN, message)
+    require_top_role(actor, "connect a directory", lasting=True)
+
+
 def check_access(access: Access | None, noun: str, permission: str | None = None) -> Access:
     """Hide a place from whoever can't see it, and refuse whoever lacks the permission."""
     if access is None or not access.sees_place:
@@ -116,6 +137,15 @@ def check_access(access: Access | None, noun: str, permission: str | None = None
 def require(actor: Access, permission: str) -> None:
     if not actor.allows(permission):
         raise forbidden(permission)
+
+
+def require_top_role(actor: Access, to: str, *, lasting: bool = False) -> None:
+    top = actor.model.organization_roles.top
+    if not actor.holds(top) or (lasting and actor.lasts_until):
+        with_no_end = " with no end date" if lasting else ""
+        raise Refusal(
+            ErrorCode.FORBIDDEN, f"Only the role {top.name.lower()}{with_no_end} can {to}."
+        )
 
 
 def _require_direct_role(target: Access) -> None:

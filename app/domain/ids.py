@@ -41,6 +41,7 @@ class Kind(Enum):
     PROJECT = "prj", "a project"
     PROJECT_MEMBER = "pmb", "a project member", 2
     INVITE = "inv", "an invite"
+    INVITE_LINK = "lnk", "an invite link"
     ACCESS_REQUEST = "req", "an access request"
     PROJECT_OFFER = "ofr", "a project offer"
     BILLING_LINK = "bil", "a billing link"

@@ -15,12 +15,14 @@ def parse_moment(moment: datetime, field: str) -> datetime:
     return moment.astimezone(UTC)
 
 
-def parse_expiry(moment: datetime | None, now: datetime) -> datetime | None:
+def parse_expiry(
+    moment: datetime | None, now: datetime, field: str = "expiresAt"
+) -> datetime | None:
     if moment is None:
         return None
-    expiry = parse_moment(moment, "expiresAt")
+    expiry = parse_moment(moment, field)
     if expiry <= now:
-        raise invalid("The end date must be in the future.", "expiresAt")
+        raise invalid("The end date must be in the future.", field)
     return expiry
 
 

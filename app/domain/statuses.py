@@ -16,6 +16,13 @@ OPEN = (InviteStatus.PENDING, InviteStatus.EXPIRED)  # can be resent or cancelle
 MAILED = (InviteStatus.PENDING, InviteStatus.ACCEPTED)
 
 
+class LinkStatus(StrEnum):
+    PENDING = "PENDING"  # It can be used.
+    USED_UP = "USED_UP"
+    REVOKED = "REVOKED"
+    EXPIRED = "EXPIRED"
+
+
 class AccessRequestStatus(StrEnum):
     PENDING = "PENDING"
     APPROVED = "APPROVED"

@@ -80,10 +80,7 @@ def _until(grant: Grant, membership_ends: datetime | None) -> Grant:
 
 
 def check_define_roles(actor: Access) -> None:
-    top = actor.model.organization_roles.top
-    if not actor.holds(top):
-        message = f"Only the role {top.name.lower()} can define custom roles."
-        raise Refusal(ErrorCode.FORBIDDEN, message)
+    granting.require_top_role(actor, "define custom roles")
 
 
 def is_built_in_name(model: RoleModel, name: str) -> bool:

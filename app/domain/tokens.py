@@ -12,6 +12,7 @@ class TokenKind(StrEnum):
     SERVICE_KEY = "rsk_"
     SESSION = "rss_"
     INVITE = "rsi_"
+    INVITE_LINK = "rsj_"
     BILLING_LINK = "rsb_"
     DIRECTORY = "rsd_"
     CONSOLE_LINK = "rsl_"

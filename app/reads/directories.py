@@ -5,17 +5,16 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from uuid import UUID
 
-from app.db.fragments import FENCE
+from app.db.fragments import FENCE, TOKEN_DOMAINS
 from app.db.sql import Row, Sql
-from app.domain.directories import Sought, lookup_key
+from app.domain.directories import Sought, lookup_key, team_name_for
 from app.domain.ids import Kind
 from app.domain.text import name_key
 from app.reads.pages import Listing, newest_first
 from app.reads.reader import Reader
 
-_TOKENS = (
-    "SELECT id, organization_id, domains, created_at, rotated_at, revoked_at FROM directory_tokens"
-)
+_TOKENS = f"""SELECT id, organization_id, {TOKEN_DOMAINS}, created_at, rotated_at, revoked_at,
+    holder_id FROM directory_tokens t"""
 
 
 async def tokens(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
@@ -129,7 +128,7 @@ class Records:
             f"{kind.indexes[sought.attribute]} LIMIT {limit}",
             exact=sought.value,
             key=lookup_key(sought.value),
-            team_key=name_key(sought.value),
+            team_key=name_key(team_name_for(sought.value)),
             record_id=Kind.DIRECTORY_USER.read(sought.value),
             group_id=Kind.TEAM.read(sought.value),
         )

@@ -68,9 +68,10 @@ def search_as(viewer: Access, search: str | None) -> dict[str, str | bool | None
 
 
 def _inactive(organization_id: str) -> str:
-    """Whoever was never active has no row, and so counts too."""
-    return f"""NOT EXISTS (SELECT FROM member_activity a WHERE a.organization_id = {organization_id}
-        AND a.user_id = m.user_id AND a.last_active_at >= :inactive_since)"""
+    """Whoever was never active counts from when they were added."""
+    return f"""coalesce((SELECT last_active_at FROM member_activity a
+        WHERE a.organization_id = {organization_id} AND a.user_id = m.user_id), m.added_at)
+        < :inactive_since"""
 
 
 def _since(moment: datetime | None) -> dict[str, datetime]:

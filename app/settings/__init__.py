@@ -132,6 +132,9 @@ class Settings(BaseSettings):
     invite_url: Annotated[str, check.link_template("token")] = Field(
         default="{public_url}/#/invite?token={token}", description="Link in an invite mail."
     )
+    invite_link_url: Annotated[str, check.link_template("token")] = Field(
+        default="{public_url}/#/join?token={token}", description="Address of an invite link."
+    )
     project_url: Annotated[str, check.link_template("project_id")] = Field(
         default="{public_url}/#/projects/{project_id}", description="Link to a project in mail."
     )

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from app.db.fragments import id_named
+from app.db.fragments import TOKEN_DOMAINS, id_named
 from app.db.sql import Lookup, Row, Sql
 from app.domain.callers import DirectoryCaller, Person, Scope, Service, require_scope
 from app.domain.directories import ACTOR_NAME
@@ -80,7 +80,7 @@ async def person_acted_for(sql: Sql, token: str, user_id: str) -> Person:
 async def directory_of(sql: Sql, token: str) -> DirectoryCaller:
     """For /scim/v2 alone: `holder_of` knows no directory's token, and this knows no other."""
     row = await sql.fetchrow(
-        """SELECT id, organization_id, domains FROM directory_tokens
+        f"""SELECT id, organization_id, {TOKEN_DOMAINS} FROM directory_tokens t
         WHERE token_hash = :hash AND revoked_at IS NULL""",
         hash=hash_token(token),
     )

@@ -1,13 +1,15 @@
 """The pending invites, offers and requests of an account that merges into another."""
 
 from itertools import product
+from typing import Any
 from uuid import UUID
 
 from app.actions.accounts.addresses import readdress
 from app.actions.pending import close_invite, close_obsolete, close_request
 from app.actions.transaction.change import Change
+from app.actions.transaction.index import Index
 from app.actions.transaction.place import Place
-from app.db.tables import AccessRequest, Invite, ProjectOffer, User
+from app.db.tables import AccessRequest, Invite, InviteLink, User
 from app.domain.addresses import invite_key
 from app.domain.statuses import AccessRequestStatus, InviteStatus
 
@@ -16,9 +18,8 @@ async def hand_over(change: Change, organizations: list[Place], goes: User, stay
     """Call it once the roles have moved, which leaves all that is pending as it is."""
     ledger, requests = change.ledger, list[AccessRequest]()
     for place in organizations:
-        sent: list[Invite | ProjectOffer]
-        sent = [*ledger.invites_from.within(goes.id, place), *ledger.offers.within(goes.id, place)]
-        for item in sent:
+        indexes: list[Index[Any]] = [ledger.invites_from, ledger.links, ledger.offers]
+        for item in [each for index in indexes for each in index.within(goes.id, place)]:
             ledger.remove(item)
             item.sender_id = stays.id
             ledger.add(change.store.save(item))
@@ -28,7 +29,7 @@ async def hand_over(change: Change, organizations: list[Place], goes: User, stay
     await _hand_over_requests(change, requests, stays)
     await _hand_over_invites(change, organizations, goes, stays)
     for item in ledger.items.values():
-        if isinstance(item, Invite) and item.sender_id == goes.id:
+        if isinstance(item, Invite | InviteLink) and item.sender_id == goes.id:
             item.sender_id = stays.id  # No longer pending, but the action may yet save it again.
     for organization in organizations:
         close_obsolete(change, organization, stays.id, is_removal=False)

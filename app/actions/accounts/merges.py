@@ -1,8 +1,10 @@
 """Making one account of two that belong to the same person."""
 
 from collections.abc import Iterable
+from itertools import permutations, product
 from uuid import UUID
 
+from app.actions import deactivations, roles
 from app.actions.accounts.addresses import NewAddress, change_addresses, pass_on_former_addresses
 from app.actions.accounts.merged_pending import hand_over
 from app.actions.accounts.merged_roles import check_owners_remain, move_roles
@@ -19,6 +21,7 @@ from app.domain.events import Action
 from app.domain.ids import Kind
 from app.domain.outcomes import Outcome
 from app.domain.text import NAMELESS
+from app.domain.ways import Way
 
 _INVOLVED_IN = """ARRAY(
     WITH people AS (SELECT id, email_key FROM users WHERE id = ANY(:ids) OR email_key = ANY(:keys))
@@ -26,6 +29,8 @@ _INVOLVED_IN = """ARRAY(
     UNION SELECT organization_id FROM people p JOIN project_memberships ON user_id = p.id
     UNION SELECT organization_id FROM people p JOIN access_requests ON user_id = p.id
     UNION SELECT organization_id FROM people p JOIN directory_users ON user_id = p.id
+    UNION SELECT organization_id FROM people p JOIN departures ON user_id = p.id
+        WHERE deactivated_at IS NOT NULL
     UNION SELECT organization_id FROM people p JOIN invites ON sender_id = p.id
     UNION SELECT organization_id FROM people p JOIN invites ON named_user_id = p.id
     UNION SELECT organization_id FROM people p JOIN invites ON former_holder_id = p.id
@@ -40,6 +45,9 @@ _MOVES = (
     "UPDATE access_requests SET user_id = :stays WHERE user_id = :goes",
     "UPDATE directory_users SET user_id = :stays WHERE user_id = :goes",
     "UPDATE invites SET sender_id = :stays WHERE sender_id = :goes",
+    "UPDATE invite_links SET sender_id = :stays WHERE sender_id = :goes",
+    "UPDATE directory_tokens SET holder_id = :stays WHERE holder_id = :goes",
+    "SELECT hand_over_departures(ARRAY[:goes::uuid], :stays)",
     "UPDATE project_offers SET sender_id = :stays WHERE sender_id = :goes",
     """WITH moved AS (DELETE FROM notification_preferences WHERE user_id = :goes RETURNING *)
     INSERT INTO notification_preferences (user_id, kind, in_app, mail)
@@ -94,7 +102,11 @@ async def merge(change: Change, goes: User, stays: User) -> None:
     `LAST_OWNER`, comes before any change.
     """
     organizations = await _load(change, goes, stays)
+    states = await _directory_states(change, goes, stays)
+    deactivated_in = [place for place in organizations if states.get(place.id) is False]
     check_owners_remain(change, organizations, goes, stays)
+    for place, (one, other) in product(deactivated_in, permutations((goes, stays))):
+        roles.check_loss(change, Way.MERGE, place, one.id, other.id)
     if not goes.is_placeholder:  # whose name is only what someone else typed
         set_details(change, stays, stays.name or goes.name, stays.job_title or goes.job_title)
     try:
@@ -103,10 +115,29 @@ async def merge(change: Change, goes: User, stays: User) -> None:
         raise AssertionError("A merge must be refused before it begins.") from refusal
     await hand_over(change, organizations, goes, stays)
     await change.store.flush()
+    await change.departures.flush()
     for move in _MOVES:
         await change.sql.execute(move, goes=goes.id, stays=stays.id)
     await _pass_on_address(change, goes, stays)
     await _close(change, goes, stays)
+    for place in organizations:
+        if states.get(place.id):
+            await deactivations.lift(change, place, [stays.id])
+    for place in deactivated_in:
+        await deactivations.deactivate(change, place, stays)
+
+
+async def _directory_states(change: Change, goes: User, stays: User) -> dict[UUID, bool]:
+    """By organization, whether its directory wants the person. It may know nothing of them."""
+    rows = await change.sql.fetch(
+        """SELECT organization_id, bool_or(is_active) FROM (
+            SELECT organization_id, is_active FROM directory_users WHERE user_id = ANY(:ids)
+            UNION ALL SELECT organization_id, FALSE FROM departures
+            WHERE user_id = ANY(:ids) AND deactivated_at IS NOT NULL
+        ) said GROUP BY 1""",
+        ids=[goes.id, stays.id],
+    )
+    return {row[0]: row[1] for row in rows}
 
 
 async def _load(change: Change, goes: User, stays: User) -> list[Place]:

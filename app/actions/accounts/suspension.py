@@ -3,15 +3,19 @@
 from collections.abc import Iterable
 
 from app.actions.locks import lock, require_locked
-from app.actions.pending import close_invite, close_offer
+from app.actions.pending import close_invite, close_link, close_offer
+from app.actions.self_service_tokens import review_tokens
 from app.actions.transaction.change import Change
-from app.db.tables import Invite, ProjectOffer, User
+from app.db.tables import Invite, InviteLink, ProjectOffer, User
 from app.delivery import live
 from app.domain.events import Action
-from app.domain.statuses import InviteStatus, OfferStatus
+from app.domain.statuses import InviteStatus, LinkStatus, OfferStatus
 
 _SENT = "sender_id = ANY(:ids) AND status = 'PENDING'"
 _SENT_IN = f"""ARRAY(SELECT organization_id FROM invites WHERE {_SENT}
+    UNION SELECT organization_id FROM invite_links WHERE {_SENT}
+    UNION SELECT organization_id FROM directory_tokens
+        WHERE holder_id = ANY(:ids) AND revoked_at IS NULL
     UNION SELECT organization_id FROM project_offers WHERE {_SENT})"""
 
 
@@ -42,12 +46,19 @@ async def close_what_the_suspended_sent(change: Change, users: Iterable[User]) -
         await lock(change, ":ids::uuid[]", ids=missing)
     invites = await store.load(Invite, _SENT, ids=ids)
     offers = await store.load(ProjectOffer, _SENT, ids=ids)
-    sent: list[Invite | ProjectOffer] = [*invites, *offers]
+    links = await store.load(InviteLink, _SENT, ids=ids)
+    sent: list[Invite | InviteLink | ProjectOffer] = [*invites, *links, *offers]
     require_locked(change, (each.organization_id for each in sent))
     await change.load.projects(each.project_id for each in sent)
     for invite in map(ledger.add, invites):
         if invite.status == InviteStatus.PENDING:
             close_invite(change, invite, InviteStatus.CANCELLED)
+    for link in map(ledger.add, links):
+        if link.status == LinkStatus.PENDING:
+            close_link(change, link)
+    for each in involved:
+        if each in ledger.organizations and ledger.organizations[each].directory_self_service:
+            review_tokens(change, ledger.place(each))
     for offer in map(ledger.add, offers):
         if offer.status == OfferStatus.PENDING:
             close_offer(change, offer, OfferStatus.LAPSED)

@@ -13,6 +13,7 @@ _CHANGES_OF_THOSE_WAITING = f"""
     WHERE organization_id = ANY(:ids) AND verb <> 'keep' AND user_id IN (
         SELECT u.id FROM invites JOIN users u USING (email_key) WHERE {_PENDING}
         UNION SELECT unnest(ARRAY[sender_id, named_user_id]) FROM invites WHERE {_PENDING}
+        UNION SELECT sender_id FROM invite_links WHERE {_PENDING}
         UNION SELECT sender_id FROM project_offers WHERE {_PENDING}
         UNION SELECT user_id FROM access_requests WHERE {_PENDING})"""
 # A change to a team or a custom role reaches people who have no changed row of their own.
@@ -23,6 +24,7 @@ _REACHED = " UNION ".join(
 _PERHAPS_REACHED = f"""
     SELECT * FROM (
         SELECT organization_id, sender_id AS user_id FROM invites WHERE {_PENDING}
+        UNION SELECT organization_id, sender_id FROM invite_links WHERE {_PENDING}
         UNION SELECT organization_id, sender_id FROM project_offers WHERE {_PENDING}
         UNION SELECT organization_id, user_id FROM access_requests WHERE {_PENDING}
     ) waiting WHERE user_id IS NOT NULL AND organization_id IN ({_REACHED})"""

@@ -8,15 +8,21 @@ from uuid import UUID
 from app.actions.bulk import team_statements
 from app.actions.bulk.close_pending import close_pending
 from app.actions.bulk.team_statements import CHANGES, custom_role_left
+from app.actions.domains import in_entry
 from app.actions.locks import lock
+from app.actions.self_service_tokens import review_tokens
 from app.actions.transaction.change import Change
 from app.bulk import rules
+from app.bulk.planner import ORGANIZATION_FIELDS
+from app.bulk.references import STORED_MEMBERSHIPS
 from app.bulk.stage import Stage
 from app.db.tables import Organization
 from app.delivery import live
+from app.domain.access import Grant
 from app.domain.bulk_files.files import CUSTOM_ROLES, MEMBERSHIPS, PROJECTS, TEAM_ROLES
 from app.domain.errors import SetupError
 from app.domain.events import Action
+from app.domain.join_policy import DepartureReason, gives_more
 from app.domain.outcomes import Outcome
 from app.domain.role_model import Visibility
 
@@ -36,8 +42,11 @@ _LOST_PLACES = f"""
         EXCEPT SELECT organization_id, id FROM projects WHERE organization_id = ANY(:ids))"""
 
 _ADD_ORGANIZATIONS = """
-    INSERT INTO organizations (id, external_id, name, sort_name, role_model, plan, created_at)
-    SELECT id, own_id, name, sort_name, role_model, plan, :now::timestamptz
+    INSERT INTO organizations (id, external_id, name, sort_name, role_model, plan, created_at,
+        domains, domain_join, members_from_domains_only, guests_from_domains_only)
+    SELECT id, own_id, name, sort_name, role_model, plan, :now::timestamptz,
+        coalesce(domains, '{}'), coalesce(domain_join, 'OFF'),
+        members_from_domains_only IS TRUE, guests_from_domains_only IS TRUE
     FROM wanted_organizations WHERE id = ANY(:ids) AND verb = 'add' RETURNING id"""
 _ADD_PROJECTS = f"""
     INSERT INTO projects
@@ -51,6 +60,17 @@ _CHANGE_PROJECTS = f"""
         description = CASE WHEN :has_description THEN w.description ELSE s.description END
     FROM wanted_projects w WHERE {CHANGES} AND w.verb = 'change' AND s.id = w.id
     RETURNING s.organization_id, s.id"""
+_KEEP_FROM_DIRECTORY = f"""UPDATE teams SET left_by_directory = FALSE WHERE id IN (
+    SELECT team_id FROM wanted_team_members w WHERE {CHANGES} AND verb = 'add'
+    UNION SELECT team_id FROM wanted_team_roles w WHERE {CHANGES} AND verb <> 'remove'
+) AND left_by_directory"""
+_REPLACED = f"""
+    SELECT w.organization_id, w.project_id, w.user_id, w.verb, w.role, w.expires_at, s.role,
+        s.expires_at, s.custom_role_id IS NOT NULL
+            AND :has_custom_role AND w.custom_role_id IS DISTINCT FROM s.custom_role_id
+    FROM wanted_memberships w JOIN {STORED_MEMBERSHIPS} s
+        ON (s.organization_id, s.place_id, s.user_id) = (w.organization_id, w.place_id, w.user_id)
+    WHERE {CHANGES} AND w.verb IN ('change', 'remove') AND s.organization_id = ANY(:ids)"""
 
 NOT_YET = "not yet"
 _EXPIRED_AT_ONCE = 500
@@ -88,6 +108,8 @@ async def write(change: Change, stage: Stage, ids: list[UUID]) -> Outcome:
     for organization_id, project_id in await change.sql.fetch(_CHANGE_PROJECTS, **values):
         counts[organization_id]["projectsChanged"] += 1
         change.outbox.announce(project_id, Action.PROJECT_UPDATED)
+    await _note_departures(change, stage, ids)
+    await change.sql.execute(_KEEP_FROM_DIRECTORY, ids=ids)
     for statement in team_statements.FREE_NAMES:
         await change.sql.execute(statement, ids=ids)
     for what, statement in (
@@ -110,10 +132,28 @@ async def write(change: Change, stage: Stage, ids: list[UUID]) -> Outcome:
         change.record(Action.ORGANIZATION_LOADED, place, **entry)
         change.outbox.announce(each, Action.ORGANIZATION_LOADED, live.MEMBERS)
         change.outbox.announce(each, live.ACCESS)
+        if place.organization.directory_self_service:
+            review_tokens(change, place)
     for user in users:
         change.outbox.announce(user["id"], live.ACCESS)
     await close_pending(change, ids)
     return Outcome()
+
+
+async def _note_departures(change: Change, stage: Stage, ids: list[UUID]) -> None:
+    has_custom_role = stage.has(MEMBERSHIPS, "custom_role")
+    for row in await change.sql.fetch(_REPLACED, ids=ids, has_custom_role=has_custom_role):
+        organization_id, project_id, user_id, verb, role, ends, held, held_ends, loses_custom = row
+        model = change.ledger.place(organization_id).model
+        ladder = model.project_roles if project_id else model.organization_roles
+        if verb == "remove":
+            reason = DepartureReason.REMOVED
+        elif loses_custom or gives_more(Grant(ladder[held], held_ends), Grant(ladder[role], ends)):
+            reason = DepartureReason.LOWERED
+        else:
+            continue
+        place_id = project_id or organization_id
+        change.departures.note(user_id, organization_id, place_id, reason, change.now)
 
 
 async def _write_organizations(change: Change, ids: list[UUID]) -> dict[UUID, dict[str, Any]]:
@@ -129,9 +169,12 @@ async def _write_organizations(change: Change, ids: list[UUID]) -> dict[UUID, di
         "SELECT * FROM wanted_organizations WHERE id = ANY(:ids) AND verb = 'change'", ids=ids
     ):
         stored = change.ledger.organizations[row["id"]]
-        after = {n: row[n] for n in ("name", "plan") if row[n] not in (None, getattr(stored, n))}
+        after = {n: row[n] for n in ORGANIZATION_FIELDS if row[n] not in (None, getattr(stored, n))}
         if after:
-            details[stored.id] = {"before": {n: getattr(stored, n) for n in after}, "after": after}
+            details[stored.id] = {
+                "before": in_entry({n: getattr(stored, n) for n in after}),
+                "after": in_entry(after),
+            }
             change.store.save(stored.sqlmodel_update(after, update={"sort_name": row["sort_name"]}))
             change.outbox.announce(stored.id, Action.ORGANIZATION_UPDATED)
     return details

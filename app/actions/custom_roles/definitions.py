@@ -72,7 +72,7 @@ async def delete(change: Change, role_id: str, *, force: bool) -> Outcome:
     counts = {
         "members": len(holders.members),
         "teams": len(holders.teams),
-        "pending invites": len(holders.invites),
+        "pending invites": len(holders.invites) + len(holders.links),
     }
     if not force and any(counts.values()):
         held = ", ".join(f"{what}: {count}" for what, count in counts.items() if count)

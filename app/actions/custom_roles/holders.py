@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from app.actions import roles
-from app.actions.pending import close_obsolete, offered_grant, record_invite
-from app.actions.transaction.change import Change, in_a_notice
+from app.actions.pending import close_obsolete, offered_grant, record_invite, record_link
+from app.actions.transaction.change import Change, described, in_a_notice
 from app.actions.transaction.place import Place
-from app.db.tables import AccessRequest, Invite, ProjectMembership, TeamRole
+from app.db.tables import AccessRequest, Invite, InviteLink, ProjectMembership, TeamRole
 from app.domain.access import Grant
 from app.domain.events import Action, Notice
-from app.domain.statuses import InviteStatus
+from app.domain.statuses import InviteStatus, LinkStatus
 from app.domain.ways import Way
 
 
@@ -20,6 +20,7 @@ class Holders:
     members: list[ProjectMembership]
     teams: list[TeamRole]
     invites: list[Invite]
+    links: list[InviteLink]
     requests: list[AccessRequest]
     projects: list[Place]  # on which any of these are
 
@@ -29,9 +30,10 @@ class Holders:
         members = [ledger.add(row) for row in await store.load(ProjectMembership, where, id=key)]
         teams = [ledger.add(row) for row in await store.load(TeamRole, where, id=key)]
         invites = [ledger.add(row) for row in await store.load(Invite, pending, id=key)]
+        links = [ledger.add(row) for row in await store.load(InviteLink, pending, id=key)]
         requests = [ledger.add(row) for row in await store.load(AccessRequest, pending, id=key)]
-        rows: list[ProjectMembership | TeamRole | Invite | AccessRequest]
-        rows = [*members, *teams, *invites, *requests]
+        rows: list[ProjectMembership | TeamRole | Invite | InviteLink | AccessRequest]
+        rows = [*members, *teams, *invites, *links, *requests]
         await change.load.projects(row.project_id for row in rows)
         projects = list({row.project_id: ledger.place_of(row) for row in rows}.values())
         await change.load.pending_on(projects)
@@ -42,6 +44,7 @@ class Holders:
             [row for row in members if ledger.membership(ledger.place_of(row), row.user_id)],
             [row for row in teams if row.team_id in ledger.team_roles(ledger.place_of(row))],
             [invite for invite in invites if invite.status == InviteStatus.PENDING],
+            [link for link in links if link.status == LinkStatus.PENDING],
             requests,
             projects,
         )
@@ -57,6 +60,12 @@ class Holders:
             invite.custom_role_id = None
             change.store.save(invite)
             record_invite(change, Action.INVITE_ROLE_CHANGED, invite, former)
+        for link in self.links:
+            place = ledger.place_of(link)
+            before = described(offered_grant(place, link))
+            link.custom_role_id = None
+            after = described(offered_grant(place, change.store.save(link)))
+            record_link(change, Action.LINK_CHANGED, link, before=before, after=after)
         for held in self.teams:
             project, team = ledger.place_of(held), ledger.team(held.team_id)
             base = Grant(project.ladder[held.role], held.expires_at)
@@ -88,7 +97,7 @@ async def fall_to_base_on(change: Change, project: Place) -> None:
         where = "custom_role_id IS NOT NULL AND project_id = :id"
         (await Holders.load(change, where, project.id)).fall_to_base()
         await change.store.flush()
-        for table in ("invites", "access_requests"):  # those that are over
+        for table in ("invites", "invite_links", "access_requests"):  # those that are over
             await change.sql.execute(
                 f"UPDATE {table} SET custom_role_id = NULL WHERE {where}", id=project.id
             )

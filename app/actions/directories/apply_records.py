@@ -3,9 +3,8 @@
 from collections.abc import Collection
 from uuid import UUID
 
-from app.actions import roles
+from app.actions import deactivations
 from app.actions.members.changes import add_at_once
-from app.actions.pending import close_all_of_leaver
 from app.actions.teams import members
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
@@ -18,8 +17,11 @@ _ACTIVE_RECORDS = f"""SELECT id FROM directory_users
     WHERE user_id = person AND organization_id = :organization AND is_active {FENCE}"""
 
 
-async def apply_records(change: Change, organization: Place, user: User) -> None:
-    """Someone with an active record is a member, in the teams of its groups. Anyone else goes.
+async def apply_records(
+    change: Change, organization: Place, user: User, *, deactivates: bool = False
+) -> None:
+    """Someone with an active record is a member, in the teams of its groups. Anyone else goes,
+    if this request `deactivates` them.
 
     It looks at what is, not at what changed, so it also undoes what people did in between.
     """
@@ -33,8 +35,11 @@ async def apply_records(change: Change, organization: Place, user: User) -> None
         organization=organization.id,
     )
     if not is_active:
-        _remove(change, organization, user)
+        if deactivates:
+            await deactivations.deactivate(change, organization, user)
         return
+    if ledger.is_deactivated(organization, user.id):
+        await deactivations.lift(change, organization, [user.id])
     if not ledger.membership(organization, user.id):
         add_at_once(change, Way.DIRECTORY, organization, user, Grant(organization.ladder.lowest))
     joined = ledger.team_memberships.at(user.id, organization)
@@ -72,12 +77,3 @@ async def apply_group(
         if not change.ledger.membership(organization, user_id):
             continue  # It had expired, and they have left the team with it.
         (members.add_one if belongs else members.remove_one)(loaded, user_id)
-
-
-def _remove(change: Change, organization: Place, user: User) -> None:
-    ledger = change.ledger
-    if ledger.membership(organization, user.id) or ledger.has_project_role(organization, user.id):
-        with change.telling_people(True):  # not the one who goes, but those on their projects
-            roles.take_role(change, Way.DIRECTORY, organization, user)
-    else:
-        close_all_of_leaver(change, organization, user)  # An invite would be a way back in.

@@ -1,5 +1,6 @@
 """A directory's groups, each of which is a team. Call `enter_directory` first."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
@@ -8,10 +9,13 @@ from app.actions.teams import lifecycle
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.fragments import FENCE
-from app.db.tables import DirectoryGroup
-from app.domain.directories import MemberEdit, checked_external_id
-from app.domain.errors import not_found
+from app.db.tables import DirectoryGroup, Team
+from app.domain.directories import MemberEdit, checked_external_id, team_name_for
+from app.domain.errors import ErrorCode, Refusal, not_found
 from app.domain.ids import Kind, PlaceId
+from app.domain.text import name_key, storable
+
+_MEMBERS = "SELECT ARRAY(SELECT user_id FROM team_memberships WHERE team_id = :id)"
 
 
 @dataclass(frozen=True)
@@ -22,21 +26,39 @@ class SentGroup:
 
 
 async def create(change: Change, organization: Place, sent: SentGroup) -> UUID:
-    made = await lifecycle.create(change, PlaceId(organization.id, is_project=False), sent.name)
-    assert made.item_id
-    team = change.ledger.team(made.item_id)
-    team.managed_by_directory = True
+    team = await _left_behind(change, organization, sent)
+    if team is None:
+        place_id = PlaceId(organization.id, is_project=False)
+        made = await lifecycle.create(change, place_id, team_name_for(sent.name))
+        assert made.item_id
+        team = change.ledger.team(made.item_id)
+    former = await change.sql.fetchval(_MEMBERS, id=team.id) if team.left_by_directory else []
+    team.managed_by_directory, team.left_by_directory, team.former_group_id = True, False, None
     change.store.save(team)
     group = DirectoryGroup(id=team.id, organization_id=organization.id, updated_at=change.now)
-    await _write(change, organization, group, sent)
+    await _write(change, organization, group, sent, former)
     return team.id
+
+
+async def _left_behind(change: Change, organization: Place, sent: SentGroup) -> Team | None:
+    """The team that an earlier connection of a directory made for this group."""
+    found = await change.store.load(
+        Team,
+        """organization_id = :id AND (former_group_id = :external_id
+            OR name_key = :name AND left_by_directory)
+        ORDER BY former_group_id IS NOT DISTINCT FROM :external_id DESC, left_by_directory DESC""",
+        id=organization.id,
+        external_id=checked_external_id(sent.external_id),
+        name=name_key(team_name_for(storable(sent.name, "displayName"))),
+    )
+    if found and not found[0].left_by_directory:
+        message = "People have since added to this group's former team. Delete that team first."
+        raise Refusal(ErrorCode.ALREADY_TAKEN, message)
+    return change.ledger.add(found[0]) if found else None
 
 
 async def update(change: Change, organization: Place, group_id: UUID, sent: SentGroup) -> None:
     group = await _load(change, organization, group_id)
-    await change.load.teams([group.id])
-    if sent.name != change.ledger.team(group.id).name:
-        await lifecycle.update(change, Kind.TEAM.format(group.id), sent.name)
     await _write(change, organization, group, sent)
 
 
@@ -53,8 +75,17 @@ async def _load(change: Change, organization: Place, group_id: UUID) -> Director
 
 
 async def _write(
-    change: Change, organization: Place, group: DirectoryGroup, sent: SentGroup
+    change: Change,
+    organization: Place,
+    group: DirectoryGroup,
+    sent: SentGroup,
+    former_members: Sequence[UUID] = (),
 ) -> None:
+    await change.load.teams([group.id])
+    name = team_name_for(storable(sent.name, "displayName"))
+    if name != change.ledger.team(group.id).name:
+        await lifecycle.update(change, Kind.TEAM.format(group.id), name)
+    group.display_name = None if sent.name == name else sent.name
     group.scim_external_id, group.updated_at = checked_external_id(sent.external_id), change.now
     change.store.save(group)
     await change.store.flush()
@@ -63,7 +94,7 @@ async def _write(
         stored = "SELECT ARRAY(SELECT record_id FROM directory_group_members WHERE group_id = :id)"
         listed = set(await change.sql.fetchval(stored, id=group.id))
         added, removed = added - listed, listed - added
-    if not (added or removed):
+    if not (added or removed or former_members):
         return
     # An id that is none of this organization's records is left out. It may be that of a nested
     # group, or of an account that was erased, and a refusal would hold up all the others.
@@ -86,4 +117,4 @@ async def _write(
         group=group.id,
         organization=organization.id,
     )
-    await apply_group(change, organization, group.id, user_ids)
+    await apply_group(change, organization, group.id, [*user_ids, *former_members])

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from functools import partial
 
-from app.actions import roles
+from app.actions import domains, roles
 from app.actions.locks import lock_items
 from app.actions.pending import close_invite, offered_grant, sender_may_still_invite
 from app.actions.transaction.change import Change, described, outcome_at
@@ -13,6 +13,7 @@ from app.domain.access import Access, Grant, SourceKind, outlasts
 from app.domain.errors import ErrorCode, Refusal, already_resolved, invalid, not_found
 from app.domain.events import Action
 from app.domain.ids import Kind
+from app.domain.join_policy import domain_of
 from app.domain.outcomes import Outcome, UserError
 from app.domain.statuses import InviteStatus
 from app.domain.tokens import hash_token
@@ -41,14 +42,18 @@ async def decline(change: Change, token: str | None, invite_id: str | None) -> O
 
 
 async def lock_invites_for_sign_in(change: Change, email_key: str) -> list[Invite]:
-    """The invites that a sign-in may accept. They are locked before the user's row is."""
+    """The invites that a sign-in may accept. They are locked before the user's row is, and so are
+    the organizations that it may join by domain.
+    """
     return await lock_items(
         change,
         Invite,
         """email_key = :key AND status = 'PENDING' AND project_id IS NOT NULL AND (
             SELECT o.role_model = ANY(:models) FROM organizations o
             WHERE o.id = organization_id)""",
+        domains.JOINING_AUTOMATICALLY,
         key=email_key,
+        domain=domain_of(email_key),
         models=[
             model.key
             for model in change.models
@@ -61,8 +66,14 @@ async def accept_at_sign_in(
     change: Change, invites: list[Invite], user: User, *, was_unclaimed: bool
 ) -> None:
     """Call it before saving the session. Nobody had shown an unclaimed account to be theirs."""
-    if not invites:
-        return
+    if invites:
+        await _accept_all(change, invites, user, was_unclaimed=was_unclaimed)
+    await domains.join_automatically(change, user)
+
+
+async def _accept_all(
+    change: Change, invites: list[Invite], user: User, *, was_unclaimed: bool
+) -> None:
     is_first = not await change.store.load(Session, "user_id = :id LIMIT 1", id=user.id)
 
     def is_accepted(invite: Invite) -> bool:
@@ -120,7 +131,7 @@ def _accept(change: Change, invite: Invite, user: User) -> None:
     place = change.ledger.place_of(invite)
     own, grant = change.ledger.access(place, user.id), offered_grant(place, invite)
     accepted = partial(close_invite, change, invite, InviteStatus.ACCEPTED)
-    if grant == own.direct or _would_lower(own, grant):
+    if grant == own.direct or would_lower(own, grant):
         held = described(own.direct or own.inherited)
         change.record(Action.MEMBER_JOINED, place, subject_id=user.id, before=held, after=held)
         accepted()
@@ -134,10 +145,11 @@ def _accept(change: Change, invite: Invite, user: User) -> None:
         Action.MEMBER_JOINED,
         once_judged=accepted,
         address_typed=invite.named_user_id is None,
+        by_host=invite.sender_id is None,
     )
 
 
-def _would_lower(own: Access, grant: Grant) -> bool:
+def would_lower(own: Access, grant: Grant) -> bool:
     shortens = own.direct is not None and outlasts(own.direct.expires_at, grant.expires_at)
     hides_added = (
         own.model.direct_role_overrides

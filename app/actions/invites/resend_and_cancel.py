@@ -52,7 +52,12 @@ async def _run(
     invites = {invite.id: ledger.add(invite) for invite in loaded}
     places = [ledger.place_of(invite) for invite in loaded]
     await change.load.roles(places, [change.actor_id])
-    await change.load.people(places, [], [each.email_key for each in loaded if each.email_key])
+    keys = [each.email_key for each in loaded if each.email_key]
+    await change.load.people(places, [], keys)
+    for place in (
+        {each.organization_id: each for each in places}.values() if apply is _resend else ()
+    ):
+        await change.load.deactivated_addresses(place, keys)
 
     def apply_row(_: str, invite_id: UUID) -> RowOutcome:
         invite = invites.get(invite_id)

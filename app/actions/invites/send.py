@@ -81,9 +81,9 @@ def check_invite(
     """Gives the pending invite to this address, if there is one. It holds their seat already."""
     pending = change.ledger.invites_to.one(key, place) if key else None
     takes_seat = key is not None and pending is None
-    roles.check_newcomer(
-        change, way, place, user.id if user else None, grant, takes_seat=takes_seat
-    )
+    who = user or key
+    assert who
+    roles.check_newcomer(change, way, place, who, grant, takes_seat=takes_seat)
     return pending
 
 
@@ -116,6 +116,7 @@ class Newcomers:
         await change.load.guests(
             place.whole_organization, await change.load.people([place], ids, keys)
         )
+        await change.load.deactivated_addresses(place, keys)
         return cls(change, place, is_import)
 
     def user(self, addressee: Addressee) -> User | None:
@@ -138,6 +139,11 @@ class Newcomers:
         change, place = self.change, self.place
         grant = Grant(place.parse_role(row.role), parse_expiry(row.expires_at, change.now))
         name = optional_line(row.name, "name")
+        if isinstance(addressee, Address) and addressee.key.startswith("*@"):
+            message = (
+                "To let a whole domain in, turn on joining by domain, or share an invite link."
+            )
+            raise Refusal(ErrorCode.INVALID_EMAIL, message, "email")
         user = self.user(addressee)
         if user is None and isinstance(addressee, UUID):
             raise not_found("member or guest", "userId")
@@ -146,7 +152,7 @@ class Newcomers:
         way = Way.IMPORT if self.is_import else Way.ADDITION
         if user is None:  # A refusal must leave no account behind.
             assert isinstance(addressee, Address)
-            roles.check_newcomer(change, way, place, None, grant, at_once=True)
+            roles.check_newcomer(change, way, place, addressee.key, grant, at_once=True)
             user = new_user(change, addressee, name, is_placeholder=True)
         typed = isinstance(addressee, Address)
         return add_at_once(change, way, place, user, grant, as_newcomer=True, address_typed=typed)

@@ -1,6 +1,7 @@
 """The only code that writes a role. Each function here asks the admission first."""
 
 from app.actions.roles.direct import (
+    check_link,
     check_loss,
     check_move,
     check_newcomer,
@@ -15,6 +16,7 @@ from app.actions.roles.teams import TeamMembers, give_team_role, take_team_role
 __all__ = [
     "TeamMembers",
     "backdate",
+    "check_link",
     "check_loss",
     "check_move",
     "check_newcomer",

@@ -2,8 +2,10 @@
 
 from datetime import datetime
 from typing import Any
+from uuid import UUID
 
 from app.actions.pending import close_after_direct_role, close_obsolete
+from app.actions.self_service_tokens import review_tokens
 from app.actions.transaction.change import Change, described, team_in_entry
 from app.actions.transaction.place import Place
 from app.db.store import made
@@ -19,6 +21,7 @@ from app.db.tables import (
 from app.delivery import live
 from app.domain.access import Access, Grant
 from app.domain.events import Action
+from app.domain.join_policy import DepartureReason, gives_more, is_lowering
 from app.domain.ways import Way
 
 
@@ -32,6 +35,7 @@ def put_role(
     before: Access,
     *,
     address_typed: bool,
+    **details: Any,
 ) -> None:
     row = change.ledger.membership(place, user.id) or _new_row(change, place, user, grant)
     if row.role != grant.role.key:
@@ -44,7 +48,11 @@ def put_role(
         row.address_typed |= address_typed
     change.store.save(row, judged=True)
     held = before.direct or before.inherited
-    change.record(action, place, subject_id=user.id, before=described(held), after=described(grant))
+    change.record(
+        action, place, subject_id=user.id, before=described(held), after=described(grant), **details
+    )
+    if is_lowering(before, grant):
+        _depart(change, way, place, place.id, user, DepartureReason.LOWERED)
     _follow_role(change, way, place, user, action, before.direct, grant)
 
 
@@ -68,12 +76,39 @@ def drop_role(
             change.outbox.announce(place.id, Action.TEAM_MEMBER_REMOVED, live.MEMBERS)
     if row := ledger.membership(place, user.id):
         _delete(change, row)
+    _depart(change, way, place, place.id, user, _reason(action, before), _end_of(way, before))
     # What they inherit here doesn't go along with a project that moves.
     after = None if way is Way.MOVE else described(ledger.access(place, user.id).inherited)
     change.record(
         action, place, subject_id=user.id, before=described(before), after=after, **details
     )
     _follow_role(change, way, place, user, action, before, None)
+
+
+def _reason(action: Action, held: Grant | None) -> DepartureReason | None:
+    """Leaving just before one's end date must not be a way to come back by domain."""
+    if action is Action.MEMBER_REMOVED:
+        return DepartureReason.REMOVED
+    if action is Action.MEMBER_EXPIRED or (held and held.expires_at):
+        return DepartureReason.EXPIRED
+    return DepartureReason.LEFT if held else None
+
+
+def _end_of(way: Way, held: Grant | None) -> datetime | None:
+    return held.expires_at if held and way is Way.EXPIRY else None
+
+
+def _depart(
+    change: Change,
+    way: Way,
+    place: Place,
+    from_id: UUID,
+    user: User,
+    reason: DepartureReason | None,
+    at: datetime | None = None,
+) -> None:
+    if way is not Way.MERGE:  # The person keeps all that either account had.
+        change.departures.note(user.id, place.organization_id, from_id, reason, at or change.now)
 
 
 def _new_row(change: Change, place: Place, user: User, grant: Grant) -> Membership:
@@ -105,6 +140,8 @@ def _follow_role(
         or change.ledger.team_memberships.at(user.id, place)
     ):
         change.outbox.announce(place.id, action, live.MEMBERS)
+    if not place.project and place.organization.directory_self_service:
+        review_tokens(change, place)
     if way is not Way.MERGE:  # which hands what is pending over, and closes the rest afterwards
         close_after_direct_role(change, place, user)
 
@@ -115,6 +152,8 @@ def put_in_team(
     row = change.ledger.team_memberships.at(user.id, organization).get(team.id)
     action = Action.TEAM_MEMBER_CHANGED if row else Action.TEAM_MEMBER_ADDED
     before = _in_entry(row)
+    if row is None and way is not Way.MERGE:
+        _keep_from_directory(change, team)
     row = row or made(
         TeamMembership,
         organization_id=team.organization_id,
@@ -131,8 +170,17 @@ def put_in_team(
 def take_out_of_team(change: Change, way: Way, organization: Place, team: Team, user: User) -> None:
     row = change.ledger.team_memberships.at(user.id, organization)[team.id]
     _delete(change, row)
+    if way is not Way.EXPIRY:  # which is a departure from the whole organization
+        _depart(change, way, organization, team.id, user, DepartureReason.REMOVED)
     action = Action.TEAM_MEMBER_REMOVED
     _follow_team(change, way, organization, team, user, action, before=_in_entry(row), after=None)
+
+
+def _keep_from_directory(change: Change, team: Team) -> None:
+    """People have let it give more, or to more people, so no group may take it back."""
+    if team.left_by_directory:
+        team.left_by_directory = False
+        change.store.save(team)
 
 
 def _in_entry(row: TeamMembership | None) -> dict[str, bool] | None:
@@ -150,6 +198,8 @@ def _follow_team(
 
 def put_team_role(change: Change, project: Place, team: Team, grant: Grant) -> None:
     before = change.ledger.team_grant(project, team.id)
+    if before is None or gives_more(grant, before):
+        _keep_from_directory(change, team)
     row = change.ledger.team_roles(project).get(team.id) or TeamRole(
         organization_id=team.organization_id,
         project_id=project.id,

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from uuid import UUID
 
 from app.actions.roles import rows
-from app.actions.roles.headcount import could_fill, seats_on
+from app.actions.roles.headcount import could_fill, entrant, seats_on
 from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.tables import Team, TeamMembership, User
@@ -15,6 +15,7 @@ from app.domain import team_rules
 from app.domain.access import Access, Grant
 from app.domain.admission import Gain, Loss, judge_gain, judge_loss, unknown
 from app.domain.events import Action
+from app.domain.join_policy import Entrant
 from app.domain.seats import Seats
 from app.domain.ways import Way
 
@@ -34,7 +35,7 @@ def give_team_role(change: Change, way: Way, project: Place, team: Team, grant: 
             members = {row.user_id for row in ledger.team_memberships.all_of(team.id)}
             yield from seats_on(ledger, [project], members)
 
-    judge_gain(Gain(way, project.model, None, grant, as_actor, unknown, seats))
+    judge_gain(Gain(way, project.model, None, grant, as_actor, unknown, seats, tuple))
     if grant != held:
         rows.put_team_role(change, project, team, grant)
     return grant != held
@@ -75,7 +76,13 @@ class TeamMembers:
                 team_rules.check_add_to_team(self._grants, held.direct.expires_at, to_self=to_self)
 
         seats = partial(self._seats, user.id)
-        judge_gain(Gain(self.way, held.model, held, None, as_actor, unknown, seats))
+
+        def entrants() -> list[Entrant]:
+            if row or not held.is_member:
+                return []
+            return [entrant(change.ledger, self.organization, user, None, by_host=False)]
+
+        judge_gain(Gain(self.way, held.model, held, None, as_actor, unknown, seats, entrants))
         if row and row.is_maintainer == is_maintainer:
             return False
         rows.put_in_team(change, self.way, self.organization, self.team, user, is_maintainer)
@@ -96,7 +103,8 @@ class TeamMembers:
         change = self.change
         own = self.row_of(change.actor_id) if change.actor_id else None
         actor, maintains = change.actor_access(self.organization), bool(own and own.is_maintainer)
-        team_rules.check_change_members(actor, is_maintainer=maintains)
+        if self.way is not Way.LEAVING:
+            team_rules.check_change_members(actor, is_maintainer=maintains)
         team_rules.check_editable(change.caller, managed=self.team.managed_by_directory)
 
     @cached_property

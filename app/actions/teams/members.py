@@ -10,6 +10,7 @@ from app.actions.transaction.batch import Batch, BatchOptions
 from app.actions.transaction.change import Change, outcome_at
 from app.actions.transaction.place import Place
 from app.db.tables import Team
+from app.domain.callers import require_person
 from app.domain.errors import not_found
 from app.domain.events import Action, Notice
 from app.domain.ids import Kind
@@ -39,6 +40,15 @@ async def remove(
     team = await load(change, Way.TEAM, *await enter_team(change, team_id), batch.targets)
     outcomes = await batch.run(lambda _, user_id: remove_one(team, user_id))
     return outcome_at(team.organization, item_id=team.team.id, rows=outcomes)
+
+
+async def leave(change: Change, team_id: str, *, dry_run: bool) -> Outcome:
+    user_id = require_person(change.caller).id
+    team = await load(change, Way.LEAVING, *await enter_team(change, team_id), [user_id])
+    remove_one(team, user_id)
+    if dry_run:
+        change.discard()
+    return outcome_at(team.organization)
 
 
 async def load(

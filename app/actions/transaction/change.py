@@ -1,6 +1,6 @@
 """One action's transaction: its rows, its audit entries, and whom it will tell."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Awaitable, Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from functools import lru_cache
@@ -9,6 +9,7 @@ from uuid import UUID
 
 from app.access.reach import Audience, audience, members_where, some_members
 from app.access.resolver import with_scopes
+from app.actions.transaction.departures import Departures
 from app.actions.transaction.ledger import Ledger
 from app.actions.transaction.loader import Loader
 from app.actions.transaction.place import Place
@@ -59,6 +60,8 @@ class Change:
         self.ledger = Ledger(self.store, services.models)
         self.load = Loader(self.store, self.ledger)
         self.outbox = Outbox(services.settings)
+        self.departures = Departures(sql)
+        self.afterwards: dict[object, Callable[[], Awaitable[None]]] = {}  # each once, at the end
         self.is_discarded = False
         self.tells_people = True
         self._entries: list[dict[str, Any]] = []
@@ -205,6 +208,8 @@ class Change:
 
     async def write(self) -> None:
         """Write all that has gathered so far."""
+        while self.afterwards:
+            await self.afterwards.popitem()[1]()
         await self._tell_members()
         await self.outbox.sum_up(self.sql)
         *earlier, last = list(in_portions(self._entries)) or [[]]
@@ -215,6 +220,7 @@ class Change:
             feed.publish(steps, entries)
             await steps.run()
         feed.publish(steps, last)
+        self.departures.write_with(steps)
         self.outbox.dispatch(steps)
         await self.store.flush(ahead_of=steps)
         await self.outbox.send(steps)

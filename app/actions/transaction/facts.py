@@ -32,6 +32,8 @@ class Fact(IntEnum):  # A batch hashes these many times for each row, and a plai
     INVITES_FROM = auto()
     REQUESTS = auto()
     OFFERS = auto()
+    LINKS = auto()
+    DEACTIVATION = auto()  # of a person, or of the address of a deleted account
 
 
 class Load(NamedTuple):
@@ -176,11 +178,19 @@ OFFERS = Load(
     ("people",),
     _THERE,
 )
+LINKS = OFFERS._replace(facts=(Fact.LINKS,), table=tables.InviteLink)
+DEACTIVATIONS = Load(
+    (Fact.DEACTIVATION,),
+    tables.Departure,
+    f"{_IN_ORGANIZATIONS} AND user_id = ANY(:people) AND deactivated_at IS NOT NULL",
+    ("people",),
+    ("organizations",),
+)
 
 # All that is pending on `:projects`, whoever's it is.
-ALL_INVITES, ALL_REQUESTS, ALL_OFFERS = (
+ALL_INVITES, ALL_REQUESTS, ALL_OFFERS, ALL_LINKS = (
     Load(each.facts, each.table, f"{_PENDING} AND {_ON_PROJECTS}", (), ("projects",))
-    for each in (INVITES, REQUESTS, OFFERS)
+    for each in (INVITES, REQUESTS, OFFERS, LINKS)
 )
 
 # Who takes a seat.

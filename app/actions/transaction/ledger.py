@@ -20,6 +20,7 @@ from app.db.tables import (
     AccessRequest,
     CustomRole,
     Invite,
+    InviteLink,
     Membership,
     Organization,
     OrganizationMembership,
@@ -60,6 +61,7 @@ class Ledger:
         self._custom_roles: dict[UUID, dict[UUID, Role]] = {}  # by organization, then by id
         self._suspended: set[UUID] = set()
         self._guests: dict[UUID, set[UUID]] = {}  # by organization
+        self._deactivated: set[tuple[UUID, UUID | str]] = set()  # an organization, and who
         self._invitees: dict[str | None, UUID] = {}
         self.items: dict[UUID, Any] = {}  # invites, requests and offers, also those that are over
         self.memberships: Index[OrganizationMembership] = Index(
@@ -79,6 +81,7 @@ class Ledger:
         self.invites_to: Index[Invite] = self._pending(Fact.INVITES_TO, "email_key")
         self.invites_from: Index[Invite] = self._pending(Fact.INVITES_FROM, "sender_id")
         self.requests: Index[AccessRequest] = self._pending(Fact.REQUESTS, "user_id")
+        self.links: Index[InviteLink] = self._pending(Fact.LINKS, "sender_id")
         self.offers: Index[ProjectOffer] = self._pending(Fact.OFFERS, "sender_id")
 
     def _pending(self, fact: Fact, key: str) -> Index[Any]:
@@ -175,6 +178,17 @@ class Ledger:
         self.coverage.require(Fact.GUEST, user_id, organization.id)
         return user_id in self._guests.get(organization.id, ())
 
+    def is_deactivated(self, place: Place, who: UUID | str) -> bool:
+        """`who` is a user, or an address that has no account."""
+        self.coverage.require(Fact.DEACTIVATION, who, place.organization_id)
+        return (place.organization_id, who) in self._deactivated
+
+    def set_deactivated(self, place: Place, who: UUID | str, is_deactivated: bool) -> None:
+        self.coverage.add(Fact.DEACTIVATION, [who], {place.organization_id})
+        (self._deactivated.add if is_deactivated else self._deactivated.discard)(
+            (place.organization_id, who)
+        )
+
     def is_in_team(self, organization: Place, team_id: UUID, user_id: UUID | None) -> bool:
         return user_id is not None and team_id in self.team_memberships.at(user_id, organization)
 
@@ -206,9 +220,9 @@ class Ledger:
         return {i.named_user_id or addressee(i) for i in self.invites_to.all_of(project.id)}
 
     def people_with_pending_items(self, project: Place) -> set[UUID]:
-        """Who has sent an invite or an offer that is pending on it, or asked for access."""
-        sent: list[Invite | ProjectOffer]
-        sent = [*self.invites_from.all_of(project.id), *self.offers.all_of(project.id)]
+        """Who has sent an invite, a link or an offer that is pending on it, or asked for access."""
+        indexes: list[Index[Any]] = [self.invites_from, self.links, self.offers]
+        sent = [item for index in indexes for item in index.all_of(project.id)]
         asking = {request.user_id for request in self.requests.all_of(project.id)}
         return asking | {item.sender_id for item in sent if item.sender_id}
 
@@ -223,7 +237,7 @@ class Ledger:
             kept = self._users.setdefault(row.id, row)
             if kept.email_key:
                 self._users_by_address[kept.email_key] = kept
-        elif isinstance(row, Invite | AccessRequest | ProjectOffer):
+        elif isinstance(row, Invite | InviteLink | AccessRequest | ProjectOffer):
             kept = self.items.setdefault(row.id, row)
             if kept.status == "PENDING" and self._has_expired(kept):
                 self.remove(kept)
@@ -264,6 +278,8 @@ class Ledger:
         elif Fact.GUEST in facts:
             for row in rows:
                 self._guests.setdefault(row.organization_id, set()).add(row.user_id)
+        elif Fact.DEACTIVATION in facts:
+            self._deactivated.update((row.organization_id, row.user_id) for row in rows)
         elif Fact.INVITEES in facts:
             self._invitees.update((row.email_key, row.id) for row in rows)
         else:
@@ -293,4 +309,6 @@ class Ledger:
             return (index,)
         if isinstance(row, Invite):
             return self.invites_to, self.invites_from
+        if isinstance(row, InviteLink):
+            return (self.links,)
         return (self.requests if isinstance(row, AccessRequest) else self.offers,)

@@ -8,6 +8,7 @@ from app.actions.transaction import facts
 from app.actions.transaction.facts import Fact, Load
 from app.actions.transaction.ledger import Ledger
 from app.actions.transaction.place import Place
+from app.db.fragments import FENCE
 from app.db.store import Store
 from app.db.tables import ProjectMembership, Team, User
 from app.domain.admission import is_lasting_owner
@@ -15,7 +16,7 @@ from app.domain.admission import is_lasting_owner
 Values = Mapping[str, Any]
 Rows = dict[Load, list[Any]]
 
-_PENDING = (facts.INVITES, facts.REQUESTS, facts.OFFERS)
+_PENDING = (facts.INVITES, facts.REQUESTS, facts.OFFERS, facts.LINKS)
 _SEATS = (facts.SEATED, facts.INVITED, facts.INVITEES)
 
 
@@ -37,6 +38,7 @@ def loads_of_people(values: Values, *, leaving: bool) -> list[Load]:
     return [
         *loads_of_roles(values),
         *_PENDING,
+        facts.DEACTIVATIONS,
         *([facts.ALL_DIRECT_ROLES] if leaving and values["whole"] else ()),
         *(_SEATS if values["limited"] else ()),
     ]
@@ -124,6 +126,9 @@ class Loader:
         ledger, whole = self._ledger, {place.id: place for place in places if not place.project}
         if with_seats:
             await self._rest_of_seats(places)
+        for place in {p.organization_id: p for p in places if p.project}.values():
+            if place.organization.guests_from_domains_only:
+                await self.guests(place.whole_organization, people)
         if not whole:
             return
         owned = [r for r in rows.get(facts.ALL_DIRECT_ROLES, ()) if r.is_sole_owner]
@@ -141,6 +146,18 @@ class Loader:
             pending = (row for load in _PENDING for row in rows.get(load, ()) if row.project_id)
             projects = {row.project_id: ledger.place_of(row) for row in pending}
             await self.roles(projects.values(), people)
+
+    async def deactivated_addresses(self, place: Place, addresses: Iterable[str]) -> None:
+        """Those without an account may have had one, which was deactivated and then deleted."""
+        if keys := [key for key in addresses if not self._ledger.holder_of(key)]:
+            barred = f"""ARRAY(SELECT key FROM unnest(:keys::text[]) key WHERE EXISTS (
+                SELECT FROM departures WHERE address_hash = (SELECT hash_address(key))
+                    AND place_id = :id AND deactivated_at IS NOT NULL {FENCE}))"""
+            _, [found] = await self._store.load_together(
+                [], barred, keys=keys, id=place.organization_id
+            )
+            for key in keys:
+                self._ledger.set_deactivated(place, key, key in found)
 
     async def owners(self, organizations: Collection[Place]) -> None:
         if organizations:
@@ -164,7 +181,7 @@ class Loader:
     async def pending_on(self, projects: Collection[Place]) -> None:
         """For a change to a whole team's or custom role's holders, of whom only these few count."""
         if projects:
-            loads = (facts.ALL_INVITES, facts.ALL_REQUESTS, facts.ALL_OFFERS)
+            loads = (facts.ALL_INVITES, facts.ALL_REQUESTS, facts.ALL_OFFERS, facts.ALL_LINKS)
             await self.run(loads, **values_for(projects))
             people = map(self._ledger.people_with_pending_items, projects)
             await self.roles(projects, set[UUID]().union(*people))

@@ -8,6 +8,7 @@ from uuid import UUID
 from app.db.tables import (
     AccessRequest,
     Invite,
+    InviteLink,
     Membership,
     Organization,
     Project,
@@ -21,7 +22,7 @@ from app.domain.ids import Kind
 from app.domain.role_model import Ladder, Role, RoleModel
 from app.domain.seats import seat_limit
 
-RowInPlace = Invite | AccessRequest | ProjectOffer | ProjectMembership | TeamRole
+RowInPlace = Invite | InviteLink | AccessRequest | ProjectOffer | ProjectMembership | TeamRole
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ class Place:
             raise not_found("custom role", "role")
         return role
 
-    def role_in(self, row: Membership | TeamRole | Invite | AccessRequest) -> Role:
+    def role_in(self, row: Membership | TeamRole | Invite | InviteLink | AccessRequest) -> Role:
         custom_id = vars(row).get("custom_role_id")
         return self.custom_roles[custom_id] if custom_id else self.ladder[row.role]
 

@@ -5,7 +5,7 @@ import strawberry
 from app.actions.directories import tokens
 from app.api import permissions as guards
 from app.api.context import Info
-from app.api.descriptions import described, field, input_type, object_type
+from app.api.descriptions import described, field, input_type, object_type, optional
 from app.api.mutations.base import In, Input, OrganizationInput, Payload, mutation
 from app.api.mutations.organizations import OrganizationPayload
 from app.api.types.common import load_as
@@ -18,9 +18,9 @@ from app.reads import directories
 class DirectoryTokenCreateInput(OrganizationInput):
     """A new token for an organization's directory."""
 
-    domains: list[str] = described(
-        "The email domains that you have verified to be the organization's. "
-        "A subdomain needs an entry of its own."
+    domains: list[str] | None = optional(
+        "The email domains that you have verified to be the organization's. A subdomain needs an "
+        "entry of its own. If it is left out, those that the organization has."
     )
 
 
@@ -71,15 +71,17 @@ class DirectoryTokenPayload(Payload):
 class DirectoryMutations:
     """Directories."""
 
-    @mutation(guards.HasManageScope)
+    @mutation(guards.IsActor)
     async def directory_token_create(
         self, info: Info, input: In[DirectoryTokenCreateInput]
     ) -> DirectoryTokenPayload | None:
-        """Let a company's directory manage an organization's members and teams through SCIM."""
+        """Let a company's directory manage an organization's members and teams through SCIM. It
+        needs a manage key or, with `directorySelfService`, the highest role with no end date.
+        """
         outcome = await info.context.write(tokens.create, input.place, input.domains)
         return DirectoryTokenPayload(outcome=outcome)
 
-    @mutation(guards.HasManageScope)
+    @mutation(guards.IsActor)
     async def directory_token_rotate(
         self, info: Info, input: In[DirectoryTokenRotateInput]
     ) -> DirectoryTokenPayload | None:
@@ -89,7 +91,7 @@ class DirectoryMutations:
         outcome = await info.context.write(tokens.rotate, input.directory_token_id)
         return DirectoryTokenPayload(outcome=outcome)
 
-    @mutation(guards.HasManageScope)
+    @mutation(guards.IsActor)
     async def directory_token_revoke(
         self, info: Info, input: In[DirectoryTokenRevokeInput]
     ) -> DirectoryTokenPayload | None:

@@ -27,7 +27,7 @@ from app.api.mutations.base import (
     RowResult,
     mutation,
 )
-from app.api.mutations.payloads import DeletePayload, ProjectPayload
+from app.api.mutations.payloads import DeletePayload, LeavePayload, ProjectPayload
 from app.api.types.teams import Team
 
 
@@ -142,6 +142,14 @@ class ProjectTeamsPayload(ProjectPayload):
         return self.results_as(ProjectTeamResult)
 
 
+@input_type
+class TeamLeaveInput(Input):
+    """The team to leave."""
+
+    team_id: strawberry.ID = described("The team.")
+    dry_run: bool | None = described("Give the result, but change nothing.", default=False)
+
+
 @object_type
 class TeamMutations:
     """Teams."""
@@ -187,6 +195,14 @@ class TeamMutations:
             members.remove, input.team_id, input.user_ids, input.options
         )
         return TeamMembersPayload(outcome=outcome)
+
+    @mutation(guards.IsPerson)
+    async def team_leave(self, info: Info, input: In[TeamLeaveInput]) -> LeavePayload | None:
+        """Leave a team that no directory manages, and lose the roles that it gave you."""
+        outcome = await info.context.write(
+            members.leave, input.team_id, dry_run=bool(input.dry_run)
+        )
+        return LeavePayload(outcome=outcome)
 
     @mutation(guards.MayManageMembers)
     async def project_teams_set_role(

@@ -42,15 +42,17 @@ class Directory:
 
 @object_type
 class DirectoryToken:
-    """The credential with which a directory calls /scim/v2 for one organization. Only a key with
-    the manage scope sees one.
-    """
+    """The credential with which a directory calls /scim/v2 for one organization."""
 
     id: strawberry.ID = described("For rotating and revoking it. It is not the secret.")
     domains: list[str] = described("The email domains whose people it may add.")
     created_at: datetime = described("When it was created.")
     rotated_at: datetime | None = described("When it last got a new secret.")
     revoked_at: datetime | None = described("When it was revoked.")
+    self_service: bool = described(
+        "Whether an owner last saw its secret. It then follows the organization's domains, and "
+        "ends with that owner's role."
+    )
 
     @classmethod
     def of(cls, _: Reader, row: Row) -> Self:
@@ -60,6 +62,7 @@ class DirectoryToken:
             created_at=row["created_at"],
             rotated_at=row["rotated_at"],
             revoked_at=row["revoked_at"],
+            self_service=row["holder_id"] is not None,
         )
 
 

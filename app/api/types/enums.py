@@ -4,6 +4,7 @@ from app.api.descriptions import expose_enum
 from app.domain.access import SourceKind
 from app.domain.errors import ErrorCode
 from app.domain.file_rules import FileOperation
+from app.domain.join_policy import DomainJoin
 from app.domain.outcomes import RowStatus
 from app.domain.role_model import Visibility
 from app.domain.statuses import AccessRequestStatus, DeliveryState, InviteStatus, OfferStatus
@@ -55,6 +56,8 @@ expose_enum(
     MEMBER_LIMIT="The plan has no free seat on this project.",
     ALREADY_TAKEN="Something else already has this name, email address or externalId.",
     IN_USE="Members, teams or pending invites still hold this role.",
+    DOMAIN_NOT_ALLOWED="The organization takes new members, or guests, only from its domains.",
+    DEACTIVATED="The organization's directory has deactivated this person.",
 )
 expose_enum(
     SourceKind,
@@ -122,4 +125,12 @@ expose_enum(
     WITHDRAWN="The offering organization took it back.",
     LAPSED="Its sender lost the right to make it.",
     EXPIRED="It expired.",
+)
+
+expose_enum(
+    DomainJoin,
+    "Whether people whose verified address is in an organization's domains can join it.",
+    OFF="They need an invite.",
+    OFFERED="They see it in `joinableOrganizations`, and may join.",
+    AUTOMATIC="Their next sign-in also joins them, unless they have been in it before.",
 )

@@ -1,7 +1,7 @@
 """An organization, and the lists under it."""
 
 from functools import partial
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 from uuid import UUID
 
 import strawberry
@@ -31,16 +31,34 @@ from app.api.types.guests import Guest, LazyProject
 from app.api.types.members import OrganizationMember, Seen, is_last_owner
 from app.api.types.pending import Invite, ProjectOffer
 from app.api.types.teams import Team
+from app.api.types.ways_in import DeactivatedPerson, InviteLink, JoinPolicy
 from app.db.sql import Row
 from app.domain import access as domain
-from app.domain import team_rules
+from app.domain import granting, team_rules
 from app.domain.granting import passes
 from app.domain.ids import Kind
 from app.domain.permissions import OrganizationPermission
-from app.reads import billing, directories, guests, members, pending, places, project_lists, teams
+from app.reads import (
+    billing,
+    directories,
+    guests,
+    members,
+    pending,
+    places,
+    project_lists,
+    teams,
+    ways_in,
+)
 from app.reads.counts import member_counts
 from app.reads.history import audit_log
 from app.reads.reader import Reader
+
+
+class CanConnectDirectory(guards.Guard):
+    needs = "a service key with the manage scope, or the highest role with directorySelfService"
+
+    async def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        return bool(await source.may_connect_directory(info))
 
 
 @object_type
@@ -146,6 +164,54 @@ class Organization(Node):
             listing = pending.invite_list(status, of_project=False)
         return connect(Invite.of, listing, self.key, first, after)
 
+    @field(guards.CanManageOrganizationMembers)
+    def invite_links(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None
+    ) -> Connection[InviteLink] | None:
+        """Links to the organization itself, spent ones too, newest first."""
+        return connect(InviteLink.of, ways_in.ORGANIZATION_LINKS, self.key, first, after)
+
+    @field(guards.CanManageOrganizationMembers)
+    async def domains(self, info: Info) -> list[str] | None:
+        """The email domains that the host has verified to be its own."""
+        row = await info.context.load(ways_in.policies, self.key)
+        return row["domains"] if row else None
+
+    @field(guards.CanManageOrganizationMembers)
+    async def join_policy(self, info: Info) -> JoinPolicy | None:
+        """What those domains mean for joining."""
+        return await load_as(JoinPolicy.of, info.context, ways_in.policies, self.key)
+
+    @field(guards.CanManageOrganizationMembers)
+    async def directory_self_service(self, info: Info) -> bool | None:
+        """Whether the host lets its owners connect a directory themselves."""
+        return await self._has_self_service(info)
+
+    @field(guards.CanManageOrganizationMembers)
+    def deactivated_people(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None
+    ) -> Connection[DeactivatedPerson] | None:
+        """Those whom its directory keeps out, by name."""
+        return connect(DeactivatedPerson.of, ways_in.DEACTIVATED, self.key, first, after)
+
+    @field()
+    def viewer_can_set_join_policy(self) -> bool:
+        """Whether the viewer may set the join policy, and lift a deactivation."""
+        return passes(partial(granting.require_top_role, self.access, "set who may join"))
+
+    @field()
+    async def viewer_can_connect_directory(self, info: Info) -> bool:
+        """Whether the viewer may create, rotate and revoke directory tokens."""
+        return await self.may_connect_directory(info)
+
+    async def may_connect_directory(self, info: Info) -> bool:
+        is_allowed = self.access.manages_all or await self._has_self_service(info)
+        return passes(partial(granting.check_self_service, self.access, is_allowed=is_allowed))
+
+    async def _has_self_service(self, info: Info) -> bool:
+        row = await info.context.load(ways_in.policies, self.key)
+        return bool(row and row["directory_self_service"])
+
     @field(guards.CanViewItsOrganization)
     def teams(
         self, first: First = DEFAULT_PAGE_SIZE, after: After = None, search: Search = None
@@ -174,7 +240,7 @@ class Organization(Node):
         """The directory that manages its members. Null if it has none."""
         return await load_as(Directory.of, info.context, directories.states, self.key)
 
-    @field(guards.HasManageScope)
+    @field(CanConnectDirectory)
     async def directory_tokens(self, info: Info) -> list[DirectoryToken] | None:
         """Its directory's tokens, revoked ones too, oldest first."""
         rows = await info.context.load(directories.tokens_of, self.key)

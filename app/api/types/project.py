@@ -31,6 +31,7 @@ from app.api.types.members import ProjectMember, Seen
 from app.api.types.organization import Organization
 from app.api.types.pending import AccessRequest, Invite, ProjectOffer
 from app.api.types.teams import ProjectTeam
+from app.api.types.ways_in import InviteLink
 from app.db.sql import Row
 from app.domain import access as domain
 from app.domain import granting, team_rules
@@ -40,7 +41,7 @@ from app.domain.file_rules import FileRules
 from app.domain.ids import Kind, PlaceId
 from app.domain.role_model import Visibility
 from app.domain.seats import seat_limit, seats_used
-from app.reads import billing, candidates, checks, members, pending, places, teams
+from app.reads import billing, candidates, checks, members, pending, places, teams, ways_in
 from app.reads.counts import member_counts
 from app.reads.history import audit_log
 from app.reads.reader import Reader
@@ -219,6 +220,13 @@ class Project(Node):
         return connect(
             Invite.of, pending.invite_list(status, of_project=True), self.key, first, after
         )
+
+    @field(guards.CanInvite)
+    def invite_links(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None
+    ) -> Connection[InviteLink] | None:
+        """Links to it, spent ones too, newest first."""
+        return connect(InviteLink.of, ways_in.PROJECT_LINKS, self.key, first, after)
 
     @field(guards.CanManageMembers)
     def access_requests(

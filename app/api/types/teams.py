@@ -160,6 +160,11 @@ class Team(Node):
         return self._may_change_members
 
     @field()
+    def viewer_can_leave(self) -> bool:
+        """Whether the viewer is in it, and no directory manages it."""
+        return self.viewer_is_member and self._is_editable
+
+    @field()
     async def viewer_can_add_members(self, info: Info) -> bool:
         """Whether the viewer may add members. They must themselves hold every role that the team
         gives.

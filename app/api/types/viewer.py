@@ -16,6 +16,7 @@ from app.api.types.organization import Organization
 from app.api.types.pending import Invite
 from app.api.types.project import Project
 from app.api.types.teams import Team
+from app.api.types.ways_in import JoinableOrganization
 from app.db.sql import Row
 from app.domain.events import Notice
 from app.domain.granting import passes
@@ -29,6 +30,7 @@ from app.reads import (
     project_lists,
     teams,
     users,
+    ways_in,
 )
 
 
@@ -72,6 +74,11 @@ class Viewer:
         """Those in which they are a guest, by name. Each shows what a guest may see of it."""
         listing = guests.organizations_of(info.context.reader)
         return connect(Organization.of_guest, listing, self.key, first, after)
+
+    @field()
+    async def joinable_organizations(self, info: Info) -> list[JoinableOrganization]:
+        """Those that they may join because of their email domain: the first 200, by name."""
+        return [JoinableOrganization.of(row) for row in await ways_in.joinable(info.context.reader)]
 
     @field()
     def teams(self, first: First = DEFAULT_PAGE_SIZE, after: After = None) -> Connection[Team]:

@@ -1,5 +1,6 @@
 """The tables. Each row that belongs to an organization carries its id."""
 
+from app.db.tables.departures import AddressHashKey, Departure
 from app.db.tables.directories import (
     Directory,
     DirectoryGroup,
@@ -18,7 +19,7 @@ from app.db.tables.history import (
     WelcomeMail,
 )
 from app.db.tables.operations import ChoreFailure, KeptDefault
-from app.db.tables.pending import AccessRequest, Invite, InviteMail, ProjectOffer
+from app.db.tables.pending import AccessRequest, Invite, InviteLink, InviteMail, ProjectOffer
 from app.db.tables.people import (
     ConsoleLink,
     IdempotencyKey,
@@ -43,11 +44,13 @@ from app.db.tables.webhooks import Webhook, WebhookAttempt, WebhookDelivery
 
 __all__ = [
     "AccessRequest",
+    "AddressHashKey",
     "AuditEvent",
     "BillingLink",
     "ChoreFailure",
     "ConsoleLink",
     "CustomRole",
+    "Departure",
     "Directory",
     "DirectoryGroup",
     "DirectoryGroupMember",
@@ -59,6 +62,7 @@ __all__ = [
     "IdempotencyKey",
     "Identity",
     "Invite",
+    "InviteLink",
     "InviteMail",
     "KeptDefault",
     "MemberActivity",

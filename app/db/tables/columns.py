@@ -31,6 +31,10 @@ def enum_column(default: object) -> Any:
     return Field(default=default, sa_type=Text)
 
 
+def flag_column() -> Any:
+    return Field(default=False, sa_column_kwargs={"server_default": "false"})
+
+
 def owner_column(table: str, *, primary_key: bool = False) -> Any:
     return Field(foreign_key=f"{table}.id", ondelete="CASCADE", primary_key=primary_key)
 

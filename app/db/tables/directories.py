@@ -37,6 +37,8 @@ class DirectoryToken(SQLModel, table=True):
     created_at: datetime
     rotated_at: datetime | None = None
     revoked_at: datetime | None = None
+    # The owner who last saw its secret. Such a token has the organization's domains, not its own.
+    holder_id: UUID | None = Field(default=None, foreign_key="users.id")
 
 
 class DirectoryUser(SQLModel, table=True):
@@ -73,7 +75,7 @@ class DirectoryUser(SQLModel, table=True):
 
 
 class DirectoryGroup(SQLModel, table=True):
-    """What a group has beside its team, whose id and name it shares."""
+    """What a group has beside its team, whose id it shares."""
 
     __tablename__ = "directory_groups"
     __table_args__ = (
@@ -85,6 +87,7 @@ class DirectoryGroup(SQLModel, table=True):
     organization_id: UUID = _directory_column()
     scim_external_id: str | None = None
     updated_at: datetime
+    display_name: str | None = None  # as sent, if the team can't have that name
 
 
 class DirectoryGroupMember(SQLModel, table=True):

@@ -1,4 +1,4 @@
-"""What waits for someone's answer: invites, access requests and offers of a project."""
+"""What waits for someone's answer: invites and links, access requests, and offers of a project."""
 
 from datetime import datetime
 from uuid import UUID
@@ -14,7 +14,13 @@ from app.db.tables.columns import (
     index,
     owner_column,
 )
-from app.domain.statuses import AccessRequestStatus, DeliveryState, InviteStatus, OfferStatus
+from app.domain.statuses import (
+    AccessRequestStatus,
+    DeliveryState,
+    InviteStatus,
+    LinkStatus,
+    OfferStatus,
+)
 
 _PENDING = "status = 'PENDING'"
 
@@ -71,6 +77,32 @@ class InviteMail(SQLModel, table=True):
     generation: int
     token_hash: bytes | None = Field(unique=True)  # None if the mail was held back
     state: DeliveryState = enum_column(DeliveryState.QUEUED)
+
+
+class InviteLink(SQLModel, table=True):
+    """An invite for whoever has its token. It holds no seat."""
+
+    __tablename__ = "invite_links"
+    __table_args__ = (
+        belongs_to_project(),
+        custom_role_index("invite_links"),
+        index("invite_links_by_place", "organization_id", "project_id", "id"),
+        index("invite_links_by_sender", "sender_id", "organization_id"),
+    )
+
+    id: UUID = id_column()
+    organization_id: UUID = owner_column("organizations")
+    project_id: UUID | None = None
+    token_hash: bytes = Field(unique=True)
+    role: str
+    custom_role_id: UUID | None = custom_role_column()
+    membership_expires_at: datetime | None = None
+    max_uses: int | None = None
+    uses: int = 0
+    sender_id: UUID | None = Field(foreign_key="users.id")  # its maker; None for a service key
+    status: LinkStatus = enum_column(LinkStatus.PENDING)
+    created_at: datetime
+    expires_at: datetime
 
 
 class AccessRequest(SQLModel, table=True):

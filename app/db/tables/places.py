@@ -3,7 +3,15 @@
 from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import ForeignKeyConstraint, Index, PrimaryKeyConstraint, UniqueConstraint, text
+from sqlalchemy import (
+    ARRAY,
+    ForeignKeyConstraint,
+    Index,
+    PrimaryKeyConstraint,
+    Text,
+    UniqueConstraint,
+    text,
+)
 from sqlmodel import Field, SQLModel
 
 from app.db.fragments import COUNTS_ARE_STALE
@@ -12,6 +20,7 @@ from app.db.tables.columns import (
     custom_role_column,
     custom_role_index,
     enum_column,
+    flag_column,
     follows_user,
     id_column,
     index,
@@ -20,6 +29,7 @@ from app.db.tables.columns import (
     owner_column,
     sort_column,
 )
+from app.domain.join_policy import DomainJoin, JoinPolicy
 from app.domain.role_model import Visibility
 
 
@@ -28,6 +38,9 @@ class Organization(SQLModel, table=True):
     __table_args__ = (
         own_id_index("organizations"),
         index("organizations_by_name", "sort_name", "id"),
+        index(
+            "joinable_by_domain", "domains", where="domain_join <> 'OFF'", postgresql_using="gin"
+        ),
     )
 
     id: UUID = id_column()
@@ -37,6 +50,19 @@ class Organization(SQLModel, table=True):
     plan: str
     created_at: datetime
     external_id: str | None = own_id_column()
+    domains: list[str] = Field(
+        default_factory=list, sa_type=ARRAY(Text), sa_column_kwargs={"server_default": "{}"}
+    )
+    domain_join: DomainJoin = Field(
+        default=DomainJoin.OFF, sa_type=Text, sa_column_kwargs={"server_default": "OFF"}
+    )
+    members_from_domains_only: bool = flag_column()
+    guests_from_domains_only: bool = flag_column()
+    directory_self_service: bool = flag_column()
+
+    @property
+    def join_policy(self) -> JoinPolicy:
+        return JoinPolicy(*(getattr(self, name) for name in JoinPolicy._fields))
 
 
 class Project(SQLModel, table=True):

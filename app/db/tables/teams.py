@@ -9,6 +9,7 @@ from sqlmodel import Field, SQLModel
 from app.db.tables.columns import (
     custom_role_column,
     custom_role_index,
+    flag_column,
     follows_user,
     id_column,
     index,
@@ -49,6 +50,9 @@ class Team(SQLModel, table=True):
     external_id: str | None = own_id_column()
     created_at: datetime
     managed_by_directory: bool = Field(default=False, sa_column_kwargs={"server_default": "false"})
+    # A disconnected directory left it behind, and nobody has since let it give more or to more.
+    left_by_directory: bool = flag_column()
+    former_group_id: str | None = None  # that directory's id of its group
 
 
 def _in_same_organization(

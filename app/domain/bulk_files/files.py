@@ -7,6 +7,7 @@ from datetime import UTC, time
 from app.domain.addresses import parse_address
 from app.domain.errors import invalid
 from app.domain.ids import Kind, parse_external_id
+from app.domain.join_policy import DomainJoin, parse_domains
 from app.domain.member_files.cells import mailbox
 from app.domain.member_files.dates import END_OF_DAY
 from app.domain.member_files.rows import quoted
@@ -103,6 +104,23 @@ def _yes_or_no(cell: str, field: str) -> Values:
     return (answer,)
 
 
+def _yes_no_or_blank(cell: str, field: str) -> Values:
+    return _yes_or_no(cell, field) if cell.strip() else (None,)
+
+
+def _domains(cell: str, _: str) -> Values:
+    return (parse_domains(cell.replace(",", " ").replace(";", " ").split(), fewest=0),)
+
+
+def _domain_join(cell: str, field: str) -> Values:
+    word = cell.strip().upper()
+    if word and word not in DomainJoin.__members__:
+        raise invalid(
+            f"Write one of {', '.join(DomainJoin)} for {field}, not {quoted(cell)}.", field
+        )
+    return (word or None,)
+
+
 _UNIQUE_NAME = Column("name", ("name text", "sort_name text", "name_key text"), _unique_name)
 _ROLE = _text("role", required_line, is_optional=False)
 _CUSTOM_ROLE = Column(
@@ -110,6 +128,16 @@ _CUSTOM_ROLE = Column(
 )
 _ADDED_AT = _date("added_at", time(0, tzinfo=UTC))
 _EXPIRES_AT = _date("expires_at", END_OF_DAY)
+
+# A blank one keeps what is stored, but for `domains`.
+POLICY_COLUMNS = (
+    Column("domains", ("domains text[]",), _domains, is_optional=True),
+    Column("domain_join", ("domain_join text",), _domain_join, is_optional=True),
+    *(
+        Column(name, (f"{name} bool",), _yes_no_or_blank, is_optional=True)
+        for name in ("members_from_domains_only", "guests_from_domains_only")
+    ),
+)
 
 USERS = File(
     "users",
@@ -122,7 +150,8 @@ USERS = File(
     ),
 )
 ORGANIZATIONS = File(
-    "organizations", (_id("id", "ref"), _name(_required_name), _text("role_model"), _text("plan"))
+    "organizations",
+    (_id("id", "ref"), _name(_required_name), _text("role_model"), _text("plan"), *POLICY_COLUMNS),
 )
 PROJECTS = File(
     "projects",

@@ -11,12 +11,14 @@ from app.domain.bulk_files.files import Column, File, Values
 from app.domain.errors import Refusal
 from app.domain.formulas import without_one_guard
 from app.domain.member_files.dates import is_day_first, parse_date
+from app.domain.member_files.notation import Notation
 from app.domain.member_files.record_stream import DelimitedFile
 from app.domain.member_files.rows import MAX_HEAD_ROWS, bad_file, quoted
 from app.domain.member_files.vocabulary import spelling
 from app.domain.moments import parse_moment
 
 _DAY_AND_MONTH = re.compile(r"(?<![\d./-])\d\d?[-/.] ?\d\d?[-/.]")
+_SAMPLE_ROWS = 5000
 _BROKEN_QUOTES = "A quotation mark is not closed or is out of place, or a cell is far too long."
 
 
@@ -54,6 +56,9 @@ class Reader:
             (column, self.positions.get(column.name), column.parse or self._date_parser(column))
             for column in self._file.columns
         ]
+        sample = (record or () for _, record in islice(self._body(), _SAMPLE_ROWS))
+        notation = Notation.of(dict(enumerate(record)) for record in sample)
+        required = {at for column, at, _ in columns if not column.is_optional}
         fewest_cells = 1 + max(at or 0 for column, at, _ in columns if not column.is_optional)
         for line, record in self._body():
             if record is None:
@@ -62,6 +67,9 @@ class Reader:
             if len(record) < fewest_cells:
                 yield Finding(self._file.name, line, "This row has too few cells.")
                 continue
+            record = [
+                notation.read(at, c, is_required=at in required) for at, c in enumerate(record)
+            ]
             # Some spreadsheets leave out the empty cells at the end of a row.
             record += [""] * (len(self._header) - len(record))
             if problem := self._misshapen(record):

@@ -13,6 +13,7 @@ from app.domain.member_files.dates import is_day_first, parse_date
 from app.domain.member_files.delimited import SAMPLE_LENGTH, text_rows
 from app.domain.member_files.encodings import decode, decode_as
 from app.domain.member_files.lines import MAX_BYTES, MAX_ROWS, MemberLine, MemberList
+from app.domain.member_files.notation import Notation
 from app.domain.member_files.people import mailbox_of, name_of, role_of, why_left_out
 from app.domain.member_files.recipients import recipient_rows
 from app.domain.member_files.rows import Row, bad_file
@@ -96,6 +97,13 @@ def _beyond_ascii(lines: Sequence[MemberLine]) -> dict[bytes, int]:
     return values
 
 
+def _as_meant(row: Row, notation: Notation) -> Row:
+    cells = {
+        at: text for at, cell in row.cells.items() if (text := notation.read(at, cell).strip())
+    }
+    return row if cells == row.cells else Row(row.number, cells)
+
+
 @dataclass(frozen=True)
 class _Reader:
     roles: RoleNames
@@ -111,6 +119,8 @@ class _Reader:
         body = [row for row in rows if row.number > header.number]
         if len(body) > MAX_ROWS:
             raise too_large("many rows", MAX_ROWS)
+        notation = Notation.of(row.cells for row in body)
+        body = [each for row in body if (each := _as_meant(row, notation)).cells]
         if not body:
             where = f"below the header on line {header.number}" if rows else "in the file"
             raise bad_file(f"There is nothing {where}. Put one person on each line.")

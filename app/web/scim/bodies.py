@@ -5,6 +5,7 @@ body says about members is taken out of it here, and goes to the database as an 
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 from uuid import UUID
 
@@ -14,6 +15,7 @@ from scim2_models.path import Comparison, FilterNode, LogicalExpr, LogicalOperat
 from app.domain.directories import MemberEdit
 from app.domain.errors import too_large
 from app.domain.ids import Kind
+from app.web.scim.dialects import in_lower_case
 from app.web.scim.filters import check_size, to_look_up
 from app.web.scim.models import EnterpriseUser, Group
 
@@ -21,6 +23,14 @@ MAX_OPERATIONS = 1000
 
 _MEMBERS = ("members", f"{Group.__schema__}:members".lower())
 _CHANGES_NOTHING = {"op": "add", "path": "members", "value": []}
+
+
+@dataclass
+class Prepared:
+    """What was read in a body before the library got it."""
+
+    members: MemberEdit = field(default_factory=MemberEdit)
+    active: bool | None = None  # of a User, if the request says
 
 
 def take_members(group: dict[str, Any]) -> MemberEdit:
@@ -51,7 +61,7 @@ def _spelled_out(given: Any) -> Iterator[Any]:
     if not isinstance(given, dict):
         yield given
         return
-    operation = _in_lower_case(given)
+    operation = in_lower_case(given)
     path, value = operation.get("path"), operation.get("value")
     check_size(path)
     if str(path).lower() == "manager":  # Entra ID's older form: no schema, and a list of one
@@ -101,12 +111,8 @@ def _selected(node: FilterNode) -> Iterator[UUID]:
 
 def _record_ids(members: Any) -> set[UUID]:
     listed = [] if members is None else members if isinstance(members, list) else [members]
-    ids = [_in_lower_case(each).get("value") if isinstance(each, dict) else None for each in listed]
+    ids = [in_lower_case(each).get("value") if isinstance(each, dict) else None for each in listed]
     texts = [each for each in ids if isinstance(each, str)]
     if len(texts) < len(ids):
         raise InvalidValueException(detail='Each member must be an object like {"value": "ID"}.')
     return set(filter(None, map(Kind.DIRECTORY_USER.read, texts)))
-
-
-def _in_lower_case(given: dict[str, Any]) -> dict[str, Any]:
-    return {name.lower(): value for name, value in given.items()}

@@ -26,10 +26,11 @@ from scim2_server.storage import SearchPage
 from starlette.requests import Request
 from starlette.responses import Response
 
+from app.actions.directories.requests import note_error
 from app.actions.transaction import transact
 from app.actions.transaction.change import Change
 from app.domain.callers import DirectoryCaller
-from app.domain.directories import MAX_RECORD_BYTES, SCIM_PATH, MemberEdit
+from app.domain.directories import MAX_RECORD_BYTES, SCIM_PATH
 from app.domain.errors import Refusal, too_large
 from app.domain.ids import Kind
 from app.domain.outcomes import Outcome
@@ -37,7 +38,7 @@ from app.reads.directories import Records
 from app.services import Services
 from app.threads import compute
 from app.web.responses import JsonResponse, parse_object
-from app.web.scim import bodies, filters
+from app.web.scim import bodies, dialects, filters
 from app.web.scim.models import PROVIDER
 from app.web.scim.replies import MEDIA_TYPE, Failure
 from app.web.scim.storage import Storage
@@ -49,6 +50,13 @@ MAX_MEMBERS_AFTER_PATCH = 100
 
 _QUICK_BYTES = 3000
 _ROWS_PER_OPERATION = 200  # The library takes about as long for one as a write does for so many.
+_AS_JSON = {"Content-Type": MEDIA_TYPE}
+_DEACTIVATION = orjson.dumps(
+    {
+        "schemas": [PatchOp.__schema__],
+        "Operations": [{"op": "replace", "path": "active", "value": False}],
+    }
+)
 _MAX_START_INDEX = 2**31
 _WITH_RESOURCE = (Operation.create, Operation.replace, Operation.patch)
 
@@ -64,6 +72,8 @@ class _Service(ScimService):
         for name, value in payload.items() if isinstance(payload, dict) else ():
             if name.lower() in ("filter", "attributes", "excludedattributes"):
                 filters.check_size(str(value))
+            if name.lower() == "filter" and isinstance(value, str):
+                payload = {**payload, name: dialects.standard_filter(value)}
         search, position = super().read_search(resource_types, payload)
         search.start_index = min(search.start_index or 1, _MAX_START_INDEX)
         return search, position
@@ -118,30 +128,50 @@ async def serve(
     base_url = services.settings.public_url + SCIM_PATH
     path, query = "/" + request.path_params.get("path", ""), dict(request.query_params)
     asked = ScimRequest(request.method, base_url, path, query, request.headers, body)
+    prepared = bodies.Prepared()
     try:
-        reply = await _answer(services, caller, asked)
-    except SCIMException as error:
-        raise _failure(error) from None
+        reply = await _answer(services, caller, asked, prepared)
+    except (SCIMException, Refusal) as error:
+        failure = Failure.of(error) if isinstance(error, Refusal) else _failure(error)
+        is_update = request.method != "POST" and failure.status in (400, 409, 413)
+        if not (is_update and prepared.active is False):
+            raise failure from None
+        reply = await _only_deactivate(services, caller, asked, failure)
     if reply.body is None:
         return Response(status_code=reply.status, media_type=MEDIA_TYPE)
     del reply.headers["Content-Type"]
     return JsonResponse(reply.body, reply.status, MEDIA_TYPE, reply.headers, gzip_for=request)
 
 
-async def _answer(services: Services, caller: DirectoryCaller, asked: ScimRequest) -> ScimResponse:
-    operation, members = _SERVICE.match(asked).operation, MemberEdit()
+async def _only_deactivate(
+    services: Services, caller: DirectoryCaller, asked: ScimRequest, failure: Failure
+) -> ScimResponse:
+    """A leaver must lose access, whatever else is wrong. Only the last owner is refused here."""
+    plain = ScimRequest("PATCH", asked.base_url, asked.path, {}, _AS_JSON, _DEACTIVATION)
+    reply = await _answer(services, caller, plain, bodies.Prepared())
+    done = f"{asked.method} /Users only deactivated the person."
+    await note_error(services.db, caller, f"{done} The rest was refused: {failure.summary}")
+    return reply
+
+
+async def _answer(
+    services: Services, caller: DirectoryCaller, asked: ScimRequest, prepared: bodies.Prepared
+) -> ScimResponse:
+    operation = _SERVICE.match(asked).operation
     if operation in _WITH_RESOURCE:
-        is_long = len(asked.body) > _QUICK_BYTES
-        members = await compute(partial(_prepare, asked)) if is_long else _prepare(asked)
+        if len(asked.body) > _QUICK_BYTES:
+            await compute(partial(_prepare, asked, prepared))
+        else:
+            _prepare(asked, prepared)
     if len(asked.body) > MAX_BYTES_BESIDE_MEMBERS:
         raise too_large("large a body, in bytes and without members", MAX_BYTES_BESIDE_MEMBERS)
     if operation not in (*_WITH_RESOURCE, Operation.delete):
-        return await _handle(Storage(services.db, caller, asked.base_url, members), asked)
+        return await _handle(Storage(services.db, caller, asked.base_url, prepared), asked)
     replies = []
 
     async def work(change: Change) -> Outcome:
         change.store.count(_ROWS_PER_OPERATION * asked.body.lower().count(b'"op":'))
-        storage = Storage(change.sql, caller, asked.base_url, members, change)
+        storage = Storage(change.sql, caller, asked.base_url, prepared, change)
         replies.append(await _handle(storage, asked))
         return Outcome()
 
@@ -150,17 +180,20 @@ async def _answer(services: Services, caller: DirectoryCaller, asked: ScimReques
     return replies[-1]
 
 
-def _prepare(asked: ScimRequest) -> MemberEdit:
-    """Takes a group's members out of the body."""
-    target, members = _SERVICE.match(asked), MemberEdit()
+def _prepare(asked: ScimRequest, prepared: bodies.Prepared) -> None:
+    """Puts the body into the standard's form, and takes a group's members out of it."""
+    target = _SERVICE.match(asked)
     of_group = not target.me and _SERVICE.resource_type_at(target.endpoint or "").name == "Group"
     _SERVICE.ensure_json(asked.header("Content-Type"))
     try:
         body = parse_object(bytearray(asked.body), "body")
-        if target.operation is Operation.patch:
-            members = bodies.prepare_patch(body, of_group=of_group)
+        is_patch = target.operation is Operation.patch
+        prepared.active = None if of_group else dialects.active_in(body, is_patch=is_patch)
+        dialects.standardize(body, is_patch=is_patch, of_group=of_group)
+        if is_patch:
+            prepared.members = bodies.prepare_patch(body, of_group=of_group)
         elif of_group:
-            members = bodies.take_members(body)
+            prepared.members = bodies.take_members(body)
         asked.body = orjson.dumps(body)
     except orjson.JSONEncodeError:
         raise InvalidSyntaxException(detail="The body nests too deeply.") from None
@@ -168,7 +201,6 @@ def _prepare(asked: ScimRequest) -> MemberEdit:
         if refusal.is_user_error:
             raise InvalidSyntaxException(detail=refusal.message) from None
         raise
-    return members
 
 
 async def _handle(storage: Storage, asked: ScimRequest) -> ScimResponse:

@@ -22,12 +22,13 @@ from app.actions.transaction.change import Change
 from app.actions.transaction.place import Place
 from app.db.sql import Row, Sql
 from app.domain.callers import DirectoryCaller
-from app.domain.directories import MemberEdit, SentUser
+from app.domain.directories import SentUser
 from app.domain.errors import not_found
 from app.domain.ids import Kind
 from app.domain.text import is_storable
 from app.reads.directories import GROUPS, USERS, Collected, Records
 from app.web.scim import filters
+from app.web.scim.bodies import Prepared
 from app.web.scim.models import PAGE_SIZE, FullUser, Group, GroupMember
 
 _KINDS = {"User": (USERS, Kind.DIRECTORY_USER), "Group": (GROUPS, Kind.TEAM)}
@@ -46,13 +47,13 @@ class Storage(AsyncScimStorage):
         sql: Sql,
         caller: DirectoryCaller,
         base_url: str,
-        members: MemberEdit,
+        prepared: Prepared,
         change: Change | None = None,
     ) -> None:
         self.records = Records(sql, caller.organization_id)
         self._caller = caller
         self._base_url = base_url
-        self._members = members
+        self._members, self._names_active = prepared.members, prepared.active is not None
         self._change = change
         self._writing: tuple[Change, Place]
 
@@ -112,14 +113,18 @@ class Storage(AsyncScimStorage):
             await groups.update(*self._writing, key, self._sent_group(resource))
         else:
             sent = SentUser(_kept(resource))
-            await people.update(*self._writing, key, sent, self._caller.domains)
+            domains, named = self._caller.domains, self._names_active
+            await people.update(*self._writing, key, sent, domains, names_active=named)
         return await self._one(resource_type, key)
 
     async def delete(
         self, resource_type: ResourceType, resource_id: str, *, expected_version: str | None = None
     ) -> None:
-        delete = groups.delete if _collected(resource_type) is GROUPS else people.delete
-        await delete(*self._writing, _key(resource_type, resource_id))
+        key = _key(resource_type, resource_id)
+        if _collected(resource_type) is GROUPS:
+            await groups.delete(*self._writing, key)
+        else:
+            await people.delete(*self._writing, key, self._caller.domains)
 
     def _sent_group(self, group: Group) -> groups.SentGroup:
         return groups.SentGroup(group.display_name or "", group.external_id, self._members)
@@ -179,7 +184,10 @@ class Storage(AsyncScimStorage):
         return user
 
     def _group(self, row: Row) -> Resource[Any]:
-        values = {"displayName": row["name"], "externalId": row["scim_external_id"]}
+        values = {
+            "displayName": row["display_name"] or row["name"],
+            "externalId": row["scim_external_id"],
+        }
         return Group.model_validate(
             {**values, **self._identity("Group", row), "members": [_STAND_IN]}
         )

@@ -34,6 +34,8 @@ class ErrorCode(str, Enum):
     MEMBER_LIMIT = "MEMBER_LIMIT"
     ALREADY_TAKEN = "ALREADY_TAKEN"
     IN_USE = "IN_USE"
+    DOMAIN_NOT_ALLOWED = "DOMAIN_NOT_ALLOWED"
+    DEACTIVATED = "DEACTIVATED"
 
 
 class InviteStatus(str, Enum):
