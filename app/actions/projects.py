@@ -87,7 +87,7 @@ async def _creator(change: Change, organization: Place, owner_id: str | None) ->
             raise invalid("Under this role model, a service key must name the owner.", "ownerId")
         return None
     owner = await named_owner(change, owner_id)
-    await change.load.roles([organization], [owner.id])
+    await change.load.people([organization], [owner.id])
     return owner
 
 

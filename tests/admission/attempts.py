@@ -8,7 +8,8 @@ from tests.bulk.product import load_rows
 from tests.directories.scim import Scim, on_members
 from tests.expiry import limits
 from tests.imports import files
-from tests.support import lifecycle, merging, teams
+from tests.support import joining, lifecycle, merging, teams
+from tests.support.cast import address
 from tests.support.replies import only_row
 
 
@@ -19,6 +20,18 @@ async def invite(c):
 async def accept(c):
     invite = await c.actor.invite(c.place, c.person, c.role)
     return lambda: c.person.accept(invite)
+
+
+async def use_link(c):
+    link = await joining.make_link(c.actor, c.place, c.role)
+    return lambda: joining.use_link(c.person, link)
+
+
+async def join_by_domain(c):
+    c.person = await c.roster.sign_in("Dom", address(domain := joining.own_domain()))
+    await joining.set_domains(c.key, c.organization, domain)
+    await joining.set_policy(c.key, c.organization, domainJoin="OFFERED")
+    return lambda: joining.join(c.person, c.organization)
 
 
 async def add(c):

@@ -5,7 +5,9 @@ by sending the invite that will be accepted. What follows the `yield` puts the o
 """
 
 from app.domain.ways import Rule
+from tests.directories.scim import Scim
 from tests.oracle.role_models import MODELS
+from tests.support.joining import own_domain, set_domains, set_policy
 from tests.support.lifecycle import in_days, set_plan
 from tests.support.merging import suspend
 from tests.support.replies import only_row
@@ -120,7 +122,28 @@ async def three_people_fill_the_plan(roster):
     await set_plan(case.key, case.organization, "free")
 
 
+async def _a_newcomer_would_edit(roster):
+    case = await Case.under(roster, "standard", "editor")
+    case.actor, case.holder = case.founder, await case.member(direct="editor")
+    return case
+
+
+async def the_person_has_been_deactivated(roster):
+    yield (case := await _a_newcomer_would_edit(roster))
+    scim = await Scim.connect(roster, case.organization, case.person.email.partition("@")[2])
+    await scim.user(case.person, active=False)
+
+
+async def the_person_is_outside_the_domains(roster):
+    yield (case := await _a_newcomer_would_edit(roster))
+    await set_domains(case.key, case.organization, own_domain())
+    only = dict.fromkeys(("membersFromDomainsOnly", "guestsFromDomainsOnly"), True)
+    await set_policy(case.key, case.organization, **only)
+
+
 SITUATIONS = {
+    Rule.DEACTIVATED: the_person_has_been_deactivated,
+    Rule.DOMAINS: the_person_is_outside_the_domains,
     Rule.ONE_OWNER: the_role_is_the_one_owners,
     Rule.GRANTING: the_role_is_above_the_actors,
     Rule.BELOW_INHERITED: the_person_inherits_more,

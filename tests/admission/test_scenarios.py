@@ -39,6 +39,18 @@ TABLE = {
         Rule.ACTIVE_OWNER: Refused("ALREADY_RESOLVED"),
         Rule.SEATS: Refused("MEMBER_LIMIT"),
     },
+    (Way.LINK, attempts.use_link): {
+        Rule.ONE_OWNER: Never("no such link can be made"),
+        Rule.GRANTING: Refused("EXPIRED"),
+        Rule.BELOW_INHERITED: LACKS,
+        Rule.GUESTS: Refused("NOT_IN_ORGANIZATION"),
+        Rule.LAST_OWNER: Never("it changes no role that someone has"),
+        Rule.ACTIVE_OWNER: Never("it changes no role that someone has"),
+        Rule.SEATS: Refused("MEMBER_LIMIT"),
+    },
+    (Way.DOMAIN, attempts.join_by_domain): dict.fromkeys(
+        Rule, Never("it gives the organization's lowest role, to someone in its domains")
+    ),
     (Way.ADDITION, attempts.add): {
         Rule.ONE_OWNER: Refused("OWNER_PROTECTED"),
         Rule.GRANTING: Refused("ROLE_ABOVE_OWN"),
@@ -120,7 +132,7 @@ TABLE = {
         Rule.ACTIVE_OWNER: PROJECTS_ONLY,
         Rule.SEATS: Conflict("MEMBER_LIMIT"),
     },
-    (Way.DIRECTORY, attempts.deactivate): {
+    (Way.DEACTIVATION, attempts.deactivate): {
         Rule.ONE_OWNER: LACKS,
         Rule.GRANTING: NO_CALLER,
         Rule.BELOW_INHERITED: GIVES_NOTHING,
@@ -256,6 +268,52 @@ TABLE = {
         Rule.SEATS: GIVES_NOTHING,
     },
 }
+# The two rules that keep people out of a whole organization: for someone who has been deactivated,
+# and for an address outside its domains. Some attempts make the person a member first, who stays.
+BARRED, OUTSIDE = Refused("DEACTIVATED"), Refused("DOMAIN_NOT_ALLOWED")
+ONLY_MEMBERS = Never("it gives a role only to someone who is in the organization")
+KEPT_OUT = {
+    attempts.invite: (BARRED, OUTSIDE),
+    attempts.accept: (Refused("ALREADY_RESOLVED"), OUTSIDE),
+    attempts.use_link: (BARRED, OUTSIDE),
+    attempts.join_by_domain: (BARRED, Refused("NOT_FOUND")),
+    attempts.add: (BARRED, HOLDS),
+    attempts.import_file: (BARRED, HOLDS),
+    attempts.change_role: (Refused("NOT_FOUND"), HOLDS),
+    attempts.approve: (Refused("ALREADY_RESOLVED"), HOLDS),
+    attempts.grant_team: (LACKS, HOLDS),
+    attempts.add_to_team: (Refused("NOT_FOUND"), HOLDS),
+    attempts.set_membership: (BARRED, HOLDS),
+    attempts.add_to_group: (Never("its active record lifts the bar"), HOLDS),
+    attempts.load: (Warned("memberships.csv:2", "deactivated"), Never("tests/joining has it")),
+    attempts.merge: (LACKS, HOLDS),
+    attempts.merge_into_suspended: (LACKS, HOLDS),
+    attempts.move: (BARRED, OUTSIDE),
+    **dict.fromkeys(
+        (
+            attempts.create_project,
+            attempts.transfer_ownership,
+            attempts.remove_the_one_owner,
+            attempts.delete_custom_role,
+        ),
+        (ONLY_MEMBERS, ONLY_MEMBERS),
+    ),
+    **dict.fromkeys(
+        (
+            attempts.unset_membership,
+            attempts.deactivate,
+            attempts.prune,
+            attempts.delete_team,
+            attempts.remove,
+            attempts.leave,
+            attempts.expire,
+            attempts.delete_account,
+        ),
+        (GIVES_NOTHING, GIVES_NOTHING),
+    ),
+}
+for (_, prepare), row in TABLE.items():
+    row[Rule.DEACTIVATED], row[Rule.DOMAINS] = KEPT_OUT[prepare]
 CELLS = [
     pytest.param(prepare, rule, outcome, id=f"{way.name}-{prepare.__name__}-{rule.name}")
     for (way, prepare), row in TABLE.items()

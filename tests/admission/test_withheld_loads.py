@@ -67,12 +67,13 @@ NEEDED_FOR = {
     inviting: "USERS CUSTOM_ROLES PROJECTS INVITES",
     taking_a_seat: "SEATED INVITED INVITEES",
     renaming_oneself: "USERS_TO_CHANGE",
-    changing_a_role: "LOCKED_USERS MEMBERSHIPS DIRECT_ROLES REQUESTS OFFERS",
+    changing_a_role: "LOCKED_USERS MEMBERSHIPS DIRECT_ROLES REQUESTS OFFERS LINKS",
     demoting_an_owner: "OWNERS SUSPENSIONS",
     removing_a_member: "ALL_DIRECT_ROLES TEAM_MEMBERSHIPS",
-    giving_a_team_a_role: "TEAMS TEAM_ROLES TEAM_MEMBERS ALL_INVITES ALL_REQUESTS ALL_OFFERS",
+    giving_a_team_a_role: """TEAMS TEAM_ROLES TEAM_MEMBERS ALL_INVITES ALL_REQUESTS ALL_OFFERS
+        ALL_LINKS""",
     adding_to_a_team: "TEAM_PROJECTS",
-    inviting_a_guest: "GUESTS",
+    inviting_a_guest: "GUESTS DEACTIVATIONS",
 }
 
 

@@ -9,7 +9,7 @@ import secrets
 from base64 import b64encode
 
 from tests.directories.scim import Scim
-from tests.support import lifecycle, teams
+from tests.support import joining, lifecycle, teams
 from tests.support.cast import address
 from tests.support.client import Place
 from tests.support.console_links import console_token
@@ -189,14 +189,43 @@ class Scene:
         await self.made["directory"].user(employee)
         return employee
 
+    async def make_leaver(self):
+        await self.get("directory_token")
+        leaver = await self._person("leaver")
+        await self.made["directory"].user(leaver, active=False)
+        return leaver
+
+    async def make_link(self):
+        made = await joining.make_link(*await self.get("owner", "project"), "reader")
+        await joining.make_link(*await self.get("owner", "organization"), "reader")
+        self.made["link_token"] = self._secret(made.token)
+        return made.inviteLink
+
+    async def make_link_token(self):
+        await self.get("link")
+        return self.made["link_token"]
+
+    async def make_domain(self):
+        return f"{self.tag}.example"
+
+    async def make_open(self):
+        """An organization that `local` may join."""
+        organization = await self._organization("open", "owner", "fieldwork")
+        await joining.set_domains(self.backend, organization, await self.get("domain"))
+        await joining.set_policy(self.backend, organization, domainJoin="OFFERED")
+        return organization
+
+    async def make_local(self):
+        return await self._person("local", await self.get("domain"))
+
     async def make_address(self):
         return f"newcomer.{self.tag}@example.com"
 
     async def make_file(self):
         return b64encode(f"{await self.get('address')},reader".encode()).decode()
 
-    async def _person(self, name, **roles):
-        email, external_id = f"{name}.{self.tag}@example.com", self.external_id(name)
+    async def _person(self, name, domain="example.com", **roles):
+        email, external_id = f"{name}.{self.tag}@{domain}", self.external_id(name)
         person = await self.roster.sign_in(name.title(), email, externalId=external_id)
         self.own_ids[person.id] = f"usr:{external_id}"
         self._secret(person.token)

@@ -36,9 +36,11 @@ async def test_an_adopted_account_keeps_its_address(roster, collaborative, direc
 async def test_a_record_given_a_members_address_stays_with_its_own_account(workspaces, directory):
     admin, first_address = await workspaces.member("admin"), address()
     record = await directory.add_user(first_address)
+    await workspaces.roster.sign_in(email=first_address)  # An unused account would give way.
 
     await directory.patch(record, operation("replace", "userName", admin.email))
     again = await directory.add_user(first_address, status=409)
+    await directory.patch(record, operation("replace", "userName", address()))
     await directory.patch(record, operation("replace", "active", False))
 
     assert again.scimType == "uniqueness"

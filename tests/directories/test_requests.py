@@ -106,7 +106,7 @@ async def test_a_patch_that_fails_in_part_changes_nothing(directory):
     user = await directory.get(user)
 
     for resource, first in (
-        (user, operation("replace", "active", False)),
+        (user, operation("replace", "title", "Planner")),
         (group, operation("remove", "members")),
     ):
         for second in (operation("move", "displayName", "A"), operation("replace", "id", "mine")):

@@ -8,7 +8,8 @@ from graphql import build_schema
 
 from app.api.schema import schema
 from tests.backend.scene import give
-from tests.support import lifecycle, merging, teams, webhooks
+from tests.directories.scim import Scim
+from tests.support import joining, lifecycle, merging, teams, webhooks
 from tests.support.cast import address
 from tests.support.client import Client
 from tests.support.console_links import console_token
@@ -25,17 +26,24 @@ AUDITED = {
     "customRoleCreate": "organization.role_created",
     "customRoleDelete": "organization.role_deleted",
     "customRoleUpdate": "organization.role_updated",
+    "deactivationLift": "member.deactivation_lifted",
     "directoryDisconnect": "organization.directory_disconnected",
     "directoryTokenCreate": "organization.directory_token_created",
     "directoryTokenRevoke": "organization.directory_token_revoked",
     "directoryTokenRotate": "organization.directory_token_rotated",
     "inviteAccept": "member.joined",
     "inviteDecline": "invite.declined",
+    "inviteLinkAccept": "member.joined",
+    "inviteLinkCreate": "invite.link_created",
+    "inviteLinkRevoke": "invite.link_revoked",
     "invitesCancel": "invite.cancelled",
     "invitesResend": "invite.resent",
     "membershipsSet": "member.role_changed",
     "organizationCreate": "organization.created",
     "organizationDelete": "organization.deleted",
+    "organizationDomainsSet": "organization.domains_changed",
+    "organizationJoin": "member.joined",
+    "organizationJoinPolicySet": "organization.join_policy_changed",
     "organizationLeave": "member.left",
     "organizationMembersImport": "member.invited",
     "organizationMembersInvite": "member.invited",
@@ -60,6 +68,7 @@ AUDITED = {
     "projectUpdate": "project.updated",
     "teamCreate": "organization.team_created",
     "teamDelete": "organization.team_deleted",
+    "teamLeave": "organization.team_member_removed",
     "teamMembersAdd": "organization.team_member_added",
     "teamMembersRemove": "organization.team_member_removed",
     "teamUpdate": "organization.team_updated",
@@ -190,7 +199,20 @@ async def use_directories(roster, cast):
     await backend.mutate("directoryDisconnect", **cast.organization.input)
 
 
+async def ways_in(roster, cast):
+    founder, organization, domain = cast.founder, cast.organization, joining.own_domain()
+    await joining.set_domains(roster.backend, organization, domain)
+    await joining.set_policy(founder, organization, domainJoin="OFFERED")
+    await joining.join(person := await roster.sign_in(email=address(domain)), organization)
+    await person.leave(await teams.create_team(founder, organization, "Survey", person))
+    await joining.use_link(person, link := await joining.make_link(founder, cast.project, "writer"))
+    await founder.mutate("inviteLinkRevoke", inviteLinkId=link.inviteLink.id)
+    await (await Scim.connect(roster, organization, domain)).user(person, active=False)
+    await joining.lift(founder, organization, person)
+
+
 USES = (
+    ways_in,
     use_directories,
     use_webhooks,
     use_accounts,

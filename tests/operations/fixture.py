@@ -9,6 +9,7 @@ from tests.directories.scim import Scim
 from tests.sign_in.provider import running_provider
 from tests.support import lifecycle, teams, webhooks
 from tests.support.console_links import console_token
+from tests.support.joining import make_link
 from tests.support.mailbox import Mail
 from tests.support.role_tables import MODELS
 from tests.support.server import Roster, serve
@@ -63,6 +64,7 @@ async def filled(http, database_url, data_dir):
                 questions = await _fill(roster)
                 await _add_directory(roster)
                 await _add_webhook(roster)
+                await _add_link_and_leaver(roster)
                 # Only an upgrade writes this table.
                 await roster.db.execute(
                     "INSERT INTO kept_defaults VALUES ('oidc_linking', 'any-subject')"
@@ -79,6 +81,12 @@ async def filled(http, database_url, data_dir):
         exchanges = await answers(roster, questions)
         await roster.services.activity.flush()
         yield Filled(roster, exchanges, "waiting@example.com")
+
+
+async def _add_link_and_leaver(roster):
+    cast = await roster.cast("standard")
+    await make_link(cast.founder, cast.project, "viewer")
+    await (await cast.member()).mutate("viewerDelete")
 
 
 async def _fill(roster):

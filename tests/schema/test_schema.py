@@ -19,10 +19,11 @@ CHECKED_IN = Path(__file__).parents[2] / "schema.graphql"
 # field or the loader that handed it over has decided that. A new field must be guarded or listed.
 OPEN = {
     "Query": """viewer node organization project roleModels invitePreview billingSummary
-        signInOptions team consoleLinkPreview _service _entities""",
+        signInOptions team consoleLinkPreview inviteLinkPreview _service _entities""",
     "_Service": "sdl",
     "Viewer": """user email canCreateOrganization organizations projects invites notifications
-        unreadNotificationCount notificationPreferences guestOrganizations teams returnUrl""",
+        unreadNotificationCount notificationPreferences guestOrganizations teams returnUrl
+        joinableOrganizations""",
     "Mutation": """signInStart signInComplete signInWithProvider signInWithLink inviteSignInStart
         inviteSignInComplete""",
     "ConsoleLinkPreview": "name isForViewer",
@@ -33,7 +34,8 @@ OPEN = {
     "AccessChange": "resourceId role organization project",
     "User": "id name jobTitle",
     "Organization": """id externalId name viewerAccess roleModel viewerCanLeave projects
-        viewerCanCreateTeams viewerCanDefineRoles""",
+        viewerCanCreateTeams viewerCanDefineRoles viewerCanSetJoinPolicy
+        viewerCanConnectDirectory""",
     "Project": """id name description visibility createdAt viewerAccess organization
         viewerAccessRequest viewerRequestableRoles viewerCanRequestAccess viewerCanLeave
         viewerCanManageTeams""",
@@ -47,6 +49,13 @@ OPEN = {
     "GuestProject": "project role customRole expiresAt",
     "Invite": """id role roleName status createdAt expiresAt membershipExpiresAt organizationName
         projectName invitedBy invitee viewerCanResend viewerCanCancel customRole""",
+    "InviteLink": """id role customRole createdAt expiresAt membershipExpiresAt maxUses uses active
+        viewerCanRevoke createdBy""",
+    "InviteLinkPreview": "organizationName projectName roleName membershipExpiresAt",
+    "InviteLinkPayload": "inviteLink",
+    "JoinPolicy": "domainJoin membersFromDomainsOnly guestsFromDomainsOnly",
+    "JoinableOrganization": "organizationId name",
+    "DeactivatedPerson": "user visibleEmail since",
     "InvitePreview": """role roleName status expiresAt organizationName projectName isForViewer
         invitedByName""",
     "AccessRequest": "id role message status createdAt requester requesterIsMember customRole",
@@ -59,7 +68,8 @@ OPEN = {
     "BillingLink": "id label createdAt expiresAt revokedAt",
     "BillingSummary": "organizationName plan expiresAt usage",
     "Team": """id name externalId createdAt viewerIsMember viewerIsMaintainer organization projects
-        viewerCanManage viewerCanChangeMembers viewerCanAddMembers managedByDirectory""",
+        viewerCanManage viewerCanChangeMembers viewerCanAddMembers managedByDirectory
+        viewerCanLeave""",
     "TeamMember": "user isMaintainer suspended addedAt",
     "TeamProject": "project role customRole expiresAt",
     "ProjectTeam": "team role customRole expiresAt viewerCanRemove viewerAssignableRoles",
@@ -84,7 +94,7 @@ OPEN = {
     "WebhookPayload": "webhook secret",
     "WebhookReplayPayload": "webhook queuedCount",
     "Directory": "connected lastWriteAt lastError lastErrorAt",
-    "DirectoryToken": "id domains createdAt rotatedAt revokedAt",
+    "DirectoryToken": "id domains createdAt rotatedAt revokedAt selfService",
     "DirectoryTokenPayload": "directoryToken",
     "DirectoryUser": "id user userName email externalId active attributes createdAt updatedAt",
     "UserError": "code message path",
