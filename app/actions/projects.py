@@ -8,6 +8,7 @@ from app.actions import roles
 from app.actions.locks import enter
 from app.actions.place_fields import as_audited, checked_own_id, named_owner, update_fields
 from app.actions.transaction.change import Change, outcome_at
+from app.actions.transaction.facts import DEACTIVATIONS
 from app.actions.transaction.place import Place
 from app.db.tables import Project, User
 from app.domain import granting
@@ -71,6 +72,9 @@ async def create(
     )
     change.record(Action.PROJECT_CREATED, place, after=as_audited(fields))
     if creator:
+        await change.load.run(
+            [DEACTIVATIONS], people=[creator.id], organizations=[place.organization_id]
+        )
         _give_creators_role(change, place, creator)
     return outcome_at(place)
 
@@ -87,7 +91,7 @@ async def _creator(change: Change, organization: Place, owner_id: str | None) ->
             raise invalid("Under this role model, a service key must name the owner.", "ownerId")
         return None
     owner = await named_owner(change, owner_id)
-    await change.load.people([organization], [owner.id])
+    await change.load.roles([organization], [owner.id])
     return owner
 
 
