@@ -53,7 +53,7 @@ async def test_a_group_takes_back_its_team_unless_it_gives_more(fieldwork, scim,
     if meanwhile == "added":
         await teams.add_to_team(founder, team, after)
     elif meanwhile != "nothing":
-        await teams.grant(founder, project, team, "reporter" if meanwhile == "lowered" else "admin")
+        await teams.grant(founder, project, team, "reader" if meanwhile == "lowered" else "writer")
     scim = await Scim.connect(fieldwork.roster, organization)
     is_refused = meanwhile in ("raised", "added")
 

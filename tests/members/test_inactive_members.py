@@ -48,3 +48,10 @@ async def test_it_needs_a_manager_and_a_time_zone(fieldwork, refused, kind):
         await member.members(place, inactiveSince=days_ago(1))
     async with refused("INVALID_INPUT"):
         await fieldwork.founder.members(place, inactiveSince="2026-01-01T00:00:00")
+
+
+async def test_someone_who_was_never_active_counts_from_when_they_were_added(workspaces):
+    founder, organization = workspaces.founder, workspaces.organization
+    added = (await founder.add(organization, address(), "member")).member.user.id
+    assert added not in await founder.members(organization, inactiveSince=in_days(-90))
+    assert added in await founder.members(organization, inactiveSince=in_days(1))
