@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from app.domain.ids import Kind
+from tests.support.cast import address
 from tests.support.lifecycle import eventually
 
 
@@ -18,6 +19,11 @@ async def test_it_lists_those_last_active_before_and_those_never_active(roster, 
     long_ago, lately, never = [
         await workspaces.member(direct="viewer", name=name) for name in ("Ada", "Bo", "Cy")
     ]
+    for table in ("organization_memberships", "project_memberships"):
+        await roster.db.execute(
+            f"UPDATE {table} SET added_at = now() - interval '60d' WHERE user_id = :id",
+            id=Kind.USER.parse(never.id),
+        )
     await never.create_project(await never.create_organization("Elsewhere"))
     for person in (founder, long_ago, lately):
         await person.read(place, "name")
@@ -53,5 +59,5 @@ async def test_it_needs_a_manager_and_a_time_zone(fieldwork, refused, kind):
 async def test_someone_who_was_never_active_counts_from_when_they_were_added(workspaces):
     founder, organization = workspaces.founder, workspaces.organization
     added = (await founder.add(organization, address(), "member")).member.user.id
-    assert added not in await founder.members(organization, inactiveSince=in_days(-90))
-    assert added in await founder.members(organization, inactiveSince=in_days(1))
+    assert added not in await founder.members(organization, inactiveSince=days_ago(90))
+    assert added in await founder.members(organization, inactiveSince=days_ago(-1))

@@ -91,6 +91,17 @@ async def test_the_feed_goes_on_from_a_cursor(upgraded, kept):
     assert ids(await follower.news())[-1] == written
 
 
+async def test_those_who_had_gone_are_known(upgraded, kept):
+    founder, organization = upgraded.client(kept.founder), Place("organization", kept.organization)
+    barred = await founder.nodes(organization, "deactivatedPeople", "user { name }")
+    assert [each.user.name for each in barred] == ["Dee Deactivated", None]
+    departures = await upgraded.db.fetch(
+        """SELECT name, reason FROM departures JOIN users ON id = user_id
+        WHERE place_id = organization_id AND name IN ('Rae Removed', 'Lee Left')"""
+    )
+    assert dict(departures) == {"Rae Removed": "REMOVED", "Lee Left": "LEFT"}
+
+
 async def test_the_directory_finds_its_records_and_changes_them(upgraded, kept):
     def without_urls(resources):
         text = json.dumps(resources)

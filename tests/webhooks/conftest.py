@@ -7,6 +7,12 @@ from tests.operations.scraping import TOKEN
 from tests.support import lifecycle, webhooks
 
 
+@pytest.fixture(autouse=True)
+def _stopping_soon(monkeypatch):
+    """Some endpoints here never answer, and a server that stops would wait for them."""
+    monkeypatch.setattr("app.background.FINISH_SECONDS", 1)
+
+
 @pytest.fixture
 async def endpoint():
     """Starts an endpoint that gives this reply."""
