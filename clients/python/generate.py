@@ -20,10 +20,12 @@ NOTICE = "# Written by `make codegen`. Don't edit it.\n"
 # The client never returns a whole reply, so it needs no model of one.
 MODELS = {"base_model.py", "enums.py", "fragments.py"}
 BLOCKING_NAMES = {
+    "AsyncCalls": "Calls",
     "AsyncClient": "Client",
     "AsyncConnection": "Connection",
     "AsyncItems": "Items",
     "AsyncRoster": "Roster",
+    "AsyncWaysIn": "WaysIn",
     "aclose": "close",
     "asyncio": "time",
 }

@@ -7,10 +7,14 @@ if roster.check("usr:42", "content.edit", "prj:7"):
 
 from roster_client._async.client import AsyncRoster
 from roster_client._generated.client import Roster
-from roster_client._generated.enums import ErrorCode, InviteStatus, Visibility
+from roster_client._generated.enums import DomainJoin, ErrorCode, InviteStatus, Visibility
 from roster_client._generated.fragments import (
     Account,
+    DeactivatedPerson,
     Invite,
+    InviteLink,
+    JoinableOrganization,
+    JoinPolicy,
     Organization,
     OrganizationMember,
     Project,
@@ -34,6 +38,7 @@ from roster_client.errors import (
 )
 from roster_client.events import Event, verify_webhook
 from roster_client.ids import Ref
+from roster_client.links import NewInviteLink
 
 __all__ = [
     "Account",
@@ -42,13 +47,19 @@ __all__ = [
     "BatchError",
     "CheckResult",
     "CheckResults",
+    "DeactivatedPerson",
+    "DomainJoin",
     "ErrorCode",
     "Event",
     "Forbidden",
     "InvalidInput",
     "InvalidWebhook",
     "Invite",
+    "InviteLink",
     "InviteStatus",
+    "JoinPolicy",
+    "JoinableOrganization",
+    "NewInviteLink",
     "NotFound",
     "Organization",
     "OrganizationMember",

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, TypedDict
 
 from pydantic.alias_generators import to_camel
-from roster_client._generated.enums import Visibility
+from roster_client._generated.enums import DomainJoin, Visibility
 from roster_client.errors import invalid
 
 
@@ -20,6 +20,12 @@ class ProjectChanges(TypedDict, total=False):
     name: str
     description: str | None
     visibility: Visibility | str
+
+
+class JoinPolicyChanges(TypedDict, total=False):
+    domain_join: DomainJoin | str
+    members_from_domains_only: bool
+    guests_from_domains_only: bool
 
 
 class Expiry(TypedDict, total=False):

@@ -5,11 +5,10 @@ from contextlib import suppress
 from typing import Any, TypeVar, Unpack
 
 from pydantic import BaseModel
-from roster_client import documents, ids
+from roster_client import ids
 from roster_client._generated.enums import Visibility
 from roster_client._generated.fragments import (
     Account,
-    Invite,
     Organization,
     OrganizationMember,
     Project,
@@ -19,11 +18,11 @@ from roster_client._generated.fragments import (
 )
 from roster_client.changes import AccountChanges, Expiry, ProjectChanges, as_fields
 from roster_client.checks import CheckResult, CheckResults, never_true_unawaited
-from roster_client.errors import BatchError, NotFound, invalid
-from roster_client.ids import InviteId, OrganizationId, ProjectId, ResourceId, TeamId, UserId
+from roster_client.errors import NotFound, invalid
+from roster_client.ids import OrganizationId, ProjectId, ResourceId, TeamId, UserId
 
-from .connection import AsyncConnection
 from .items import AsyncItems
+from .ways_in import AsyncWaysIn
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _User = TypeVar("_User", bound=UserId)  # A mapping's keys must match their type exactly.
@@ -31,7 +30,7 @@ _User = TypeVar("_User", bound=UserId)  # A mapping's keys must match their type
 _CHECKS_AT_ONCE = 1000  # the default of ROSTER_MAX_CHECKS
 
 
-class AsyncRoster(AsyncConnection):
+class AsyncRoster(AsyncWaysIn):
     """Roster, as a service key sees it, or after `acting_for` as one user does."""
 
     # Checks
@@ -232,42 +231,6 @@ class AsyncRoster(AsyncConnection):
         ]
         await self._change("SetMemberships", rows=rows, mode=_mode(all_or_nothing), notify=notify)
 
-    # Invites
-
-    async def invite(
-        self,
-        email: str,
-        role: str,
-        resource: ResourceId,
-        *,
-        idempotency_key: str | None = None,
-        **expiry: Unpack[Expiry],
-    ) -> Invite | None:
-        """Mails an invite. Returns None if the role model added the person at once instead."""
-        id_ = ids.resource_id(resource)
-        result = await self._change_one(
-            "InviteToProject" if ids.is_project(id_) else "InviteToOrganization",
-            id=id_,
-            row={"email": email, "role": role, **as_fields(expiry, Expiry)},
-            idempotencyKey=idempotency_key,
-        )
-        return Invite.model_validate(result["invite"]) if result["invite"] else None
-
-    def pending_invites(self, resource: ResourceId) -> AsyncIterator[Invite]:
-        id_ = ids.resource_id(resource)
-        name = "ProjectInvites" if ids.is_project(id_) else "OrganizationInvites"
-        return self._list(Invite, name, id=id_)
-
-    async def accept_invite(self, invite: InviteId) -> None:
-        """Act for the invited user to call this."""
-        await self._change("AcceptInvite", id=ids.invite_id(invite))
-
-    async def resend_invite(self, invite: InviteId) -> None:
-        await self._change_one("ResendInvite", id=ids.invite_id(invite))
-
-    async def cancel_invite(self, invite: InviteId) -> None:
-        await self._change_one("CancelInvite", id=ids.invite_id(invite))
-
     # Teams
 
     def teams(self, organization: OrganizationId) -> AsyncIterator[Team]:
@@ -305,6 +268,10 @@ class AsyncRoster(AsyncConnection):
     async def remove_from_team(self, user: UserId, team: TeamId) -> None:
         await self._change_one("RemoveFromTeam", id=ids.team_id(team), user=ids.user_id(user))
 
+    async def leave_team(self, team: TeamId) -> None:
+        """Act for the user to call this."""
+        await self._change("LeaveTeam", id=ids.team_id(team))
+
     async def set_team_role(
         self, team: TeamId, role: str, project: ProjectId, **expiry: Unpack[Expiry]
     ) -> None:
@@ -328,33 +295,6 @@ class AsyncRoster(AsyncConnection):
         )
         url: str = payload["url"]
         return url
-
-    # What the calls share
-
-    async def _send(self, operation: str, /, **variables: Any) -> dict[str, Any]:
-        return await self.execute(documents.named(operation), variables)
-
-    async def _change(self, operation: str, /, **variables: Any) -> dict[str, Any]:
-        payload: dict[str, Any] = (await self._send(operation, **variables))["payload"]
-        return payload
-
-    async def _change_one(self, operation: str, /, **variables: Any) -> dict[str, Any]:
-        """A batch of one row, whose failure is raised as itself."""
-        try:
-            result: dict[str, Any] = (await self._change(operation, **variables))["results"][0]
-        except BatchError as error:
-            raise error.failures[0] from None
-        return result
-
-    async def _find(self, model: type[_Model], operation: str, id_: str) -> _Model | None:
-        found = (await self._send(operation, id=id_))["found"]
-        return None if found is None else model.model_validate(found)
-
-    def _list(
-        self, model: type[_Model], operation: str, /, **variables: Any
-    ) -> AsyncIterator[_Model]:
-        nodes = self.paginate(documents.named(operation), variables)
-        return AsyncItems(model.model_validate(node) async for node in nodes)
 
 
 async def _empty_if_not_found(items: AsyncIterator[_Model]) -> AsyncIterator[_Model]:

@@ -6,11 +6,10 @@ from contextlib import suppress
 from typing import Any, TypeVar, Unpack
 
 from pydantic import BaseModel
-from roster_client import documents, ids
+from roster_client import ids
 from roster_client._generated.enums import Visibility
 from roster_client._generated.fragments import (
     Account,
-    Invite,
     Organization,
     OrganizationMember,
     Project,
@@ -20,11 +19,11 @@ from roster_client._generated.fragments import (
 )
 from roster_client.changes import AccountChanges, Expiry, ProjectChanges, as_fields
 from roster_client.checks import CheckResult, CheckResults, never_true_unawaited
-from roster_client.errors import BatchError, NotFound, invalid
-from roster_client.ids import InviteId, OrganizationId, ProjectId, ResourceId, TeamId, UserId
+from roster_client.errors import NotFound, invalid
+from roster_client.ids import OrganizationId, ProjectId, ResourceId, TeamId, UserId
 
-from .connection import Connection
 from .items import Items
+from .ways_in import WaysIn
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _User = TypeVar("_User", bound=UserId)  # A mapping's keys must match their type exactly.
@@ -32,7 +31,7 @@ _User = TypeVar("_User", bound=UserId)  # A mapping's keys must match their type
 _CHECKS_AT_ONCE = 1000  # the default of ROSTER_MAX_CHECKS
 
 
-class Roster(Connection):
+class Roster(WaysIn):
     """Roster, as a service key sees it, or after `acting_for` as one user does."""
 
     # Checks
@@ -231,42 +230,6 @@ class Roster(Connection):
         ]
         self._change("SetMemberships", rows=rows, mode=_mode(all_or_nothing), notify=notify)
 
-    # Invites
-
-    def invite(
-        self,
-        email: str,
-        role: str,
-        resource: ResourceId,
-        *,
-        idempotency_key: str | None = None,
-        **expiry: Unpack[Expiry],
-    ) -> Invite | None:
-        """Mails an invite. Returns None if the role model added the person at once instead."""
-        id_ = ids.resource_id(resource)
-        result = self._change_one(
-            "InviteToProject" if ids.is_project(id_) else "InviteToOrganization",
-            id=id_,
-            row={"email": email, "role": role, **as_fields(expiry, Expiry)},
-            idempotencyKey=idempotency_key,
-        )
-        return Invite.model_validate(result["invite"]) if result["invite"] else None
-
-    def pending_invites(self, resource: ResourceId) -> Iterator[Invite]:
-        id_ = ids.resource_id(resource)
-        name = "ProjectInvites" if ids.is_project(id_) else "OrganizationInvites"
-        return self._list(Invite, name, id=id_)
-
-    def accept_invite(self, invite: InviteId) -> None:
-        """Act for the invited user to call this."""
-        self._change("AcceptInvite", id=ids.invite_id(invite))
-
-    def resend_invite(self, invite: InviteId) -> None:
-        self._change_one("ResendInvite", id=ids.invite_id(invite))
-
-    def cancel_invite(self, invite: InviteId) -> None:
-        self._change_one("CancelInvite", id=ids.invite_id(invite))
-
     # Teams
 
     def teams(self, organization: OrganizationId) -> Iterator[Team]:
@@ -302,6 +265,10 @@ class Roster(Connection):
     def remove_from_team(self, user: UserId, team: TeamId) -> None:
         self._change_one("RemoveFromTeam", id=ids.team_id(team), user=ids.user_id(user))
 
+    def leave_team(self, team: TeamId) -> None:
+        """Act for the user to call this."""
+        self._change("LeaveTeam", id=ids.team_id(team))
+
     def set_team_role(
         self, team: TeamId, role: str, project: ProjectId, **expiry: Unpack[Expiry]
     ) -> None:
@@ -325,31 +292,6 @@ class Roster(Connection):
         )
         url: str = payload["url"]
         return url
-
-    # What the calls share
-
-    def _send(self, operation: str, /, **variables: Any) -> dict[str, Any]:
-        return self.execute(documents.named(operation), variables)
-
-    def _change(self, operation: str, /, **variables: Any) -> dict[str, Any]:
-        payload: dict[str, Any] = (self._send(operation, **variables))["payload"]
-        return payload
-
-    def _change_one(self, operation: str, /, **variables: Any) -> dict[str, Any]:
-        """A batch of one row, whose failure is raised as itself."""
-        try:
-            result: dict[str, Any] = (self._change(operation, **variables))["results"][0]
-        except BatchError as error:
-            raise error.failures[0] from None
-        return result
-
-    def _find(self, model: type[_Model], operation: str, id_: str) -> _Model | None:
-        found = (self._send(operation, id=id_))["found"]
-        return None if found is None else model.model_validate(found)
-
-    def _list(self, model: type[_Model], operation: str, /, **variables: Any) -> Iterator[_Model]:
-        nodes = self.paginate(documents.named(operation), variables)
-        return Items(model.model_validate(node) for node in nodes)
 
 
 def _empty_if_not_found(items: Iterator[_Model]) -> Iterator[_Model]:

@@ -2,6 +2,12 @@
 from enum import Enum
 
 
+class DomainJoin(str, Enum):
+    OFF = "OFF"
+    OFFERED = "OFFERED"
+    AUTOMATIC = "AUTOMATIC"
+
+
 class ErrorCode(str, Enum):
     UNAUTHENTICATED = "UNAUTHENTICATED"
     FORBIDDEN = "FORBIDDEN"

@@ -5,7 +5,7 @@ from typing import Optional
 from pydantic import Field
 
 from .base_model import BaseModel
-from .enums import InviteStatus, Visibility
+from .enums import DomainJoin, InviteStatus, Visibility
 
 
 class Account(BaseModel):
@@ -18,6 +18,22 @@ class Account(BaseModel):
     created_at: datetime = Field(alias="createdAt")
 
 
+class User(BaseModel):
+    id: str
+    external_id: Optional[str] = Field(alias="externalId")
+    name: Optional[str]
+
+
+class DeactivatedPerson(BaseModel):
+    user: "DeactivatedPersonUser"
+    email: Optional[str]
+    since: datetime
+
+
+class DeactivatedPersonUser(User):
+    pass
+
+
 class Invite(BaseModel):
     id: str
     email: Optional[str]
@@ -26,16 +42,31 @@ class Invite(BaseModel):
     expires_at: datetime = Field(alias="expiresAt")
 
 
+class InviteLink(BaseModel):
+    id: str
+    role: str
+    expires_at: datetime = Field(alias="expiresAt")
+    membership_expires_at: Optional[datetime] = Field(alias="membershipExpiresAt")
+    max_uses: Optional[int] = Field(alias="maxUses")
+    uses: int
+    active: bool
+
+
+class JoinPolicy(BaseModel):
+    domain_join: DomainJoin = Field(alias="domainJoin")
+    members_from_domains_only: bool = Field(alias="membersFromDomainsOnly")
+    guests_from_domains_only: bool = Field(alias="guestsFromDomainsOnly")
+
+
+class JoinableOrganization(BaseModel):
+    id: str
+    name: str
+
+
 class Organization(BaseModel):
     id: str
     external_id: Optional[str] = Field(alias="externalId")
     name: str
-
-
-class User(BaseModel):
-    id: str
-    external_id: Optional[str] = Field(alias="externalId")
-    name: Optional[str]
 
 
 class OrganizationMember(BaseModel):
@@ -90,9 +121,13 @@ class TeamMemberUser(User):
 
 
 Account.model_rebuild()
-Invite.model_rebuild()
-Organization.model_rebuild()
 User.model_rebuild()
+DeactivatedPerson.model_rebuild()
+Invite.model_rebuild()
+InviteLink.model_rebuild()
+JoinPolicy.model_rebuild()
+JoinableOrganization.model_rebuild()
+Organization.model_rebuild()
 OrganizationMember.model_rebuild()
 Project.model_rebuild()
 ProjectMember.model_rebuild()
