@@ -43,7 +43,13 @@ class CustomRole(Entry):
 
 class Directory(Entry):
     people: list[str]
+    deactivated: list[str] = []
     groups: dict[str, list[str]]
+
+
+class InviteLink(Entry):
+    role: str
+    max_uses: int
 
 
 class Examples(Entry):
@@ -61,6 +67,8 @@ class Organization(Entry):
     teams: list[Team] = []
     custom_roles: list[CustomRole] = []
     directory: Directory | None = None
+    offers_joining: bool = False
+    invite_link: InviteLink | None = None
     projects: list[Project]
     examples: Examples
 
@@ -92,6 +100,10 @@ class Organization(Entry):
         parts += [f"in the team {team.name}" for team in self.teams if key in team.members]
         if self.directory and key in self.directory.people:
             parts.append("managed by its directory")
+        if self.directory and key in self.directory.deactivated:
+            parts.append("deactivated by its directory")
+        elif self.offers_joining and not role:
+            parts.append("free to join it by email domain")
         if key == self.founder:
             parts.append("creator of its projects")
         return f"Starts as {', '.join(parts)}."

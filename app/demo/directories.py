@@ -29,9 +29,10 @@ async def add_directory(host: Client, organization: Organization, organization_i
 
     async def sync(change: Change) -> Outcome:
         place, records = await enter_directory(change, caller), {}
-        for key in directory.people:
+        for key in (*directory.people, *directory.deactivated):
             name, email = organization.people[key].name, organization.email_of(key)
-            user = SentUser({"userName": email, "displayName": name, "active": True})
+            is_active = key in directory.people
+            user = SentUser({"userName": email, "displayName": name, "active": is_active})
             records[key] = await people.create(change, place, user, caller.domains)
         for name, keys in directory.groups.items():
             members = MemberEdit(added={records[key] for key in keys})

@@ -65,6 +65,7 @@ async def _make(services: Services, organization: Organization) -> None:
                 await _add_project(organization, organization_id, project, people)
             await add_teams(organization, organization_id, people)
             await add_directory(host, organization, organization_id)
+            await _add_ways_in(host, organization, organization_id, people)
         except BaseException:
             # Half an organization would pass for a whole one at the next start.
             founder = people[organization.founder]
@@ -90,6 +91,27 @@ async def _add_members(organization: Organization, organization_id: str, people:
     await founder.write_rows(
         "organizationMembersSetRole", organizationId=organization_id, rows=_by_id(people, roles)
     )
+
+
+async def _add_ways_in(
+    host: Client, organization: Organization, organization_id: str, people: People
+) -> None:
+    founder = people[organization.founder]
+    if organization.offers_joining or organization.directory:
+        await host.write(
+            "organizationDomainsSet",
+            organizationId=organization_id,
+            domains=[organization.domain],
+            directorySelfService=organization.directory is not None,
+        )
+    if organization.offers_joining:
+        await founder.write(
+            "organizationJoinPolicySet", organizationId=organization_id, domainJoin="OFFERED"
+        )
+    if link := organization.invite_link:
+        await founder.write(
+            "inviteLinkCreate", resourceId=organization_id, role=link.role, maxUses=link.max_uses
+        )
 
 
 async def _lowest_role(client: Client, role_model: str) -> str:

@@ -137,6 +137,20 @@ async def test_a_directory_manages_some_members_and_a_team(demo):
     ]
 
 
+async def test_a_newcomer_may_join_by_domain_and_a_leaver_is_barred(demo):
+    for key, offered in (("rafael", [{"name": "Juniper Home Goods"}]), ("petra", [])):
+        viewer = await demo.backend.acting_for(f"usr:{key}").viewer(
+            "joinableOrganizations { name }"
+        )
+        assert viewer.joinableOrganizations == offered
+    odile, juniper = demo.backend.acting_for("usr:odile"), Place("organization", "org:juniper")
+    assert await odile.nodes(juniper, "inviteLinks", "active") == [{"active": True}]
+    assert await odile.nodes(juniper, "deactivatedPeople", "visibleEmail") == [
+        {"visibleEmail": "petra@juniper.example"}
+    ]
+    assert (await odile.read(juniper, "viewerCanConnectDirectory")).viewerCanConnectDirectory
+
+
 async def test_a_second_start_adds_nothing_and_keeps_a_visitors_changes(start_roster, visit):
     first = await start_roster(demo=True)
     ines = await visit(first, "ines@alderbay.example")
