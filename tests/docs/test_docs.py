@@ -22,6 +22,7 @@ WITH_THE_ACME_EXAMPLE = [
     "concepts.md",
     "accounts.md",
     "custom-roles.md",
+    "invites.md",
     "errors.md",
     "guests.md",
     "import-export.md",

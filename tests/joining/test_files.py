@@ -22,6 +22,11 @@ FILES = {
         "id,email,name\n'1,'noor@acme.example,'Noor Haddad\n'2,'o'neil@acme.example,''t Hooft",
         NAMED,
     ),
+    "and a typed row": (
+        "id,email,name\n'1,'noor@acme.example,'Noor Haddad\n'2,'o'neil@acme.example,''t Hooft\n"
+        "3,ivo@acme.example,Ivo",
+        [*NAMED, NAMELESS[1]],
+    ),
     "formulas": ('id,email,name\n"=""1""",noor@acme.example,"=""Noor Haddad"""', NAMED[:1]),
     "copy": ("id\temail\tname\n1\tnoor@acme.example\t\\N\n2\tivo@acme.example\tIvo", NAMELESS),
     "null": ("id,email,name\n1,noor@acme.example,NULL\n2,ivo@acme.example,Ivo", NAMELESS),

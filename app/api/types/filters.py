@@ -14,7 +14,10 @@ RoleKey = Annotated[
 ]
 InactiveSince = Annotated[
     datetime | None,
-    argument("Only the people who have not been active in the organization since this time."),
+    argument(
+        "Only the people who have not been active in the organization since this time. Someone who "
+        "was never active counts from when they were added."
+    ),
 ]
 IncludeProjects = Annotated[
     bool | None, argument("Also the invites to its projects, where the viewer has members.invite.")

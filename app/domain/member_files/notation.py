@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 
 from app.domain.formulas import without_one_guard
 
@@ -22,7 +23,7 @@ def marked_as_text(cell: str) -> str:
 
 @dataclass(frozen=True)
 class Notation:
-    marked_columns: frozenset[int]  # each of whose cells has an apostrophe before it
+    marked_columns: frozenset[int]  # whose cells have an apostrophe before them
     has_escapes: bool
 
     @classmethod
@@ -34,9 +35,13 @@ class Notation:
                 has_escapes |= cell == r"\N"
                 if cell.strip() and cell not in _NOTHING:
                     columns[column].append(cell)
-        marked = {at: cells for at, cells in columns.items() if all(c[0] == "'" for c in cells)}
+        marked = {  # Most will do, since a footer or a row that was typed in has none.
+            at: with_mark
+            for at, cells in columns.items()
+            if 2 * len(with_mark := [cell for cell in cells if cell[0] == "'"]) > len(cells)
+        }
         telling = [cells for cells in marked.values() if any(map(_is_needlessly_marked, cells))]
-        is_proven = len(telling) > 1 or any(_IDENTIFYING.fullmatch(c[0]) for c in telling)
+        is_proven = len(telling) > 1 or any(map(_IDENTIFYING.fullmatch, chain(*telling)))
         return cls(frozenset(marked if is_proven else ()), has_escapes)
 
     def read(self, column: int, cell: str, *, is_required: bool = False) -> str:
