@@ -17,10 +17,11 @@ from app.domain.outcomes import Outcome
 from app.domain.ways import Way
 
 _BAR = """INSERT INTO departures AS kept
-        (user_id, place_id, organization_id, reason, departed_at, deactivated_at)
-    VALUES (:user, :id, :id, 'REMOVED', :now, :now) ON CONFLICT (user_id, place_id)
-    DO UPDATE SET reason = 'REMOVED', deactivated_at = coalesce(kept.deactivated_at, :now)"""
-_LIFT = """UPDATE departures SET deactivated_at = NULL
+    VALUES (:user, :id, :id, 'REMOVED', :now, :now, with_address(NULL, :address))
+    ON CONFLICT (user_id, place_id) DO UPDATE SET reason = 'REMOVED', departed_at = :now,
+        deactivated_at = coalesce(kept.deactivated_at, :now),
+        address_hashes = with_address(kept.address_hashes, :address)"""
+_LIFT = """UPDATE departures SET deactivated_at = NULL, address_hashes = NULL
     WHERE organization_id = :id AND deactivated_at IS NOT NULL"""
 
 
@@ -34,10 +35,15 @@ def remove(change: Change, organization: Place, user: User) -> None:
         close_all_of_leaver(change, organization, user)  # An invite would be a way back in.
 
 
-async def deactivate(change: Change, organization: Place, user: User) -> None:
+async def deactivate(
+    change: Change, organization: Place, user: User, address_key: str | None = None
+) -> None:
+    """Any account that later gets the directory's address of them is barred too."""
     await change.load.people([organization], [user.id], leaving=True)
     remove(change, organization, user)
-    await change.sql.execute(_BAR, user=user.id, id=organization.id, now=change.now)
+    await change.sql.execute(
+        _BAR, user=user.id, id=organization.id, now=change.now, address=address_key
+    )
     change.ledger.set_deactivated(organization, user.id, True)
 
 

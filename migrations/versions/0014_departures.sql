@@ -5,7 +5,7 @@ CREATE TABLE departures (
     reason TEXT NOT NULL,
     departed_at TIMESTAMPTZ NOT NULL,
     deactivated_at TIMESTAMPTZ,
-    address_hash BYTEA,
+    address_hashes BYTEA[],
     PRIMARY KEY (user_id, place_id)
 );
 
@@ -32,7 +32,8 @@ ON CONFLICT (user_id, place_id) DO UPDATE SET reason = 'REMOVED', deactivated_at
 
 CREATE INDEX departures_by_organization ON departures (organization_id);
 CREATE INDEX deactivated ON departures (organization_id, user_id) WHERE deactivated_at IS NOT NULL;
-CREATE INDEX departures_by_address ON departures (address_hash) WHERE address_hash IS NOT NULL;
+CREATE INDEX departures_by_address ON departures USING gin (address_hashes) WITH (fastupdate = off)
+    WHERE address_hashes IS NOT NULL;
 
 CREATE TABLE address_hash_keys (is_the_one BOOLEAN PRIMARY KEY, key BYTEA NOT NULL);
 
@@ -40,25 +41,41 @@ CREATE FUNCTION hash_address(email_key text) RETURNS bytea LANGUAGE sql STABLE A
     SELECT sha256(key || sha256(key || convert_to(email_key, 'UTF8'))) FROM address_hash_keys
 $$;
 
--- For a merge too. Where both have departed from a place, the later time and the stricter reason stay.
-CREATE FUNCTION hand_over_departures(goes uuid[], stays uuid) RETURNS void LANGUAGE plpgsql AS $$
+-- The key's 244 bits are random. It is made when it is first needed.
+CREATE FUNCTION with_address(hashes bytea[], email_key text) RETURNS bytea[] LANGUAGE plpgsql AS $$
 BEGIN
-    WITH moved AS (DELETE FROM departures WHERE user_id = ANY(goes) RETURNING *)
-    INSERT INTO departures AS kept (user_id, place_id, organization_id, reason, departed_at, deactivated_at)
-    SELECT DISTINCT ON (place_id) stays, place_id, organization_id, reason, departed_at, deactivated_at
-    FROM moved ORDER BY place_id, departed_at DESC
+    IF email_key IS NULL THEN RETURN hashes; END IF;
+    INSERT INTO address_hash_keys VALUES (TRUE, uuid_send(gen_random_uuid()) || uuid_send(gen_random_uuid()))
+    ON CONFLICT DO NOTHING;
+    RETURN array_remove(hashes, hash_address(email_key)) || hash_address(email_key);
+END $$;
+
+UPDATE departures d SET address_hashes = with_address(NULL, lower(r.email)) FROM directory_users r
+WHERE d.deactivated_at IS NOT NULL AND (r.user_id, r.organization_id) = (d.user_id, d.place_id);
+
+-- Where they have departed from that place too, the later time and the stricter reason stay.
+CREATE FUNCTION add_departure(person uuid, d departures) RETURNS void LANGUAGE sql AS $$
+    INSERT INTO departures AS kept
+    VALUES (person, d.place_id, d.organization_id, d.reason, d.departed_at, d.deactivated_at, d.address_hashes)
     ON CONFLICT (user_id, place_id) DO UPDATE SET
         reason = CASE WHEN kept.reason IN ('REMOVED', 'EXPIRED') THEN kept.reason ELSE excluded.reason END,
         departed_at = greatest(kept.departed_at, excluded.departed_at),
-        deactivated_at = greatest(kept.deactivated_at, excluded.deactivated_at);
-END $$;
+        deactivated_at = greatest(kept.deactivated_at, excluded.deactivated_at),
+        address_hashes = kept.address_hashes || excluded.address_hashes
+$$;
 
+-- An account that gets an address gets the departures kept under it. A deleted account gives them up.
 CREATE FUNCTION inherit_departures() RETURNS trigger LANGUAGE plpgsql SET enable_seqscan = off SET jit = off AS $$
 DECLARE
     hashed bytea := hash_address(NEW.email_key);
-    former uuid[] := ARRAY(SELECT DISTINCT user_id FROM departures WHERE address_hash = hashed);
+    d departures;
 BEGIN
-    IF cardinality(former) > 0 THEN PERFORM hand_over_departures(former, NEW.id); END IF;
+    IF hashed IS NULL THEN RETURN NULL; END IF;
+    FOR d IN SELECT * FROM departures WHERE address_hashes @> ARRAY[hashed] AND user_id <> NEW.id LOOP
+        PERFORM add_departure(NEW.id, d);
+        DELETE FROM departures WHERE (user_id, place_id) = (d.user_id, d.place_id)
+            AND EXISTS (SELECT FROM users WHERE id = d.user_id AND deleted_at IS NOT NULL);
+    END LOOP;
     RETURN NULL;
 END $$;
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.directories.directory import operation
+from tests.directories.directory import Directory, operation
 from tests.support import lifecycle, merging
 from tests.support.cast import address
 from tests.support.joining import deactivated, lift
@@ -16,22 +16,26 @@ async def last_error(cast):
     ).directory.lastError
 
 
-@pytest.mark.parametrize("fault", ["domains", "userName", "not valid"])
-async def test_whatever_else_is_wrong_the_leaver_goes(fieldwork, scim, fault):
+@pytest.mark.parametrize("fault", ["domains", "userName", "not valid", "half an emoji"])
+async def test_whatever_else_is_wrong_the_leaver_goes(fieldwork, scim, http, fault):
     person, other = await fieldwork.member(direct="writer"), await scim.user()
     record = await scim.user(person)
     wrong = {
         "domains": operation("Replace", 'emails[type eq "work"].value', "noor@archive.example"),
         "userName": operation("Replace", "userName", other["userName"]),
         "not valid": operation("Replace", "name", 7),
+        "half an emoji": operation("Replace", "title", "a\ud83d"),
     }[fault]
     moved = [operation("Replace", "userName", "noor")] * (fault == "domains")
 
-    reply = await scim.patch(record, *moved, wrong, OFF)
+    directory = Directory(http, f"{scim.roster.url}/scim/v2", scim.token)
+    reply = await directory.patch(
+        await directory.send("GET", f"/Users/{record['id']}"), *moved, wrong, OFF
+    )
 
     assert (reply["active"], reply["userName"]) == (False, person.email)
     assert await person.role(fieldwork.project) is None
-    assert "only deactivated" in await last_error(fieldwork)
+    assert f"{record['id']} only deactivated" in await last_error(fieldwork)
 
 
 async def test_nobody_brings_a_leaver_back_until_an_owner_lifts_it(fieldwork, scim, refused):
@@ -114,3 +118,34 @@ async def test_entras_renaming_of_a_deleted_user_frees_the_name(fieldwork, scim)
     moves = {"action": "member.directory_address_changed"}
     assert await lifecycle.audit_log(fieldwork.founder, fieldwork.organization, **moves) == []
     assert (await scim.user(email))["active"]
+
+
+@pytest.mark.parametrize("freed_by", ["the directory", "a new address", "a merge"])
+async def test_the_bar_stays_with_the_address(fieldwork, scim, refused, freed_by):
+    roster, person = fieldwork.roster, await fieldwork.member()
+    record, email = await scim.user(person), person.email
+    if freed_by == "the directory":
+        await scim.set(record, userName=(email := address()))
+    await scim.patch(record, OFF)
+    if freed_by == "a new address":
+        await merging.set_account(roster.backend, person, email=address())
+    elif freed_by == "a merge":
+        await merging.merge(roster.backend, person, await fieldwork.outsider())
+    for _ in ("before it has an account", "and after"):
+        async with refused("DEACTIVATED"):
+            await fieldwork.founder.invite(fieldwork.project, email, "reader")
+        await roster.sign_in(email=email)
+
+
+async def test_reactivating_one_record_lifts_no_other_records_bar(fieldwork, scim):
+    one, other = await fieldwork.member(), await fieldwork.member()
+    record = await scim.user(one, active=False)
+    await scim.user(other, active=False)
+    await scim.set(record, active=True, emails=[{"value": other.email, "primary": True}])
+    assert await deactivated(fieldwork.founder, fieldwork.organization) == [other.id]
+
+
+async def test_an_inactive_record_that_moves_to_a_member_removes_them(fieldwork, scim):
+    person = await fieldwork.member()
+    await scim.set(await scim.user(active=False), userName=person.email)
+    assert await person.role(fieldwork.organization) is None

@@ -68,15 +68,19 @@ async def test_a_link_ends_for_good(acme, refused, cause):
         await use_link(person, link)
 
 
-@pytest.mark.parametrize("place", ["project", "organization", "team"])
+@pytest.mark.parametrize("place", ["project", "organization", "team", "team's role", "whole team"])
 async def test_nobody_comes_back_by_a_link_from_before_they_went(acme, refused, place):
     founder, project = acme.founder, acme.project
-    person = await acme.member(direct=None if place == "team" else "viewer")
+    person = await acme.member(direct=None if "team" in place else "viewer")
     old = await make_link(founder, project, "editor")
-    if place == "team":
+    if "team" in place:
         team = await teams.create_team(founder, acme.organization, "Survey", person)
         await teams.grant(founder, project, team, "viewer")
-        await teams.remove_from_team(founder, team, person)
+        await {
+            "team": lambda: teams.remove_from_team(founder, team, person),
+            "team's role": lambda: teams.take_grant(founder, project, team),
+            "whole team": lambda: founder.delete(team),
+        }[place]()
     else:
         await founder.remove(getattr(acme, place), person)
     async with refused("FORBIDDEN"):

@@ -41,12 +41,12 @@ _OWN_TABLES = (
     "member_activity",
 )
 _ERASURES = (
+    # So that signing up again lifts no departure. A directory's record goes with the account, and
+    # can then deactivate nobody, so there it counts as a removal.
+    """UPDATE departures SET address_hashes = with_address(address_hashes, :key), reason = CASE
+        WHEN place_id IN (SELECT organization_id FROM directory_users WHERE user_id = :id)
+        THEN 'REMOVED' ELSE reason END WHERE user_id = :id""",
     *(f"DELETE FROM {table} WHERE user_id = :id" for table in _OWN_TABLES),
-    # So that signing up again lifts no departure. The key's 244 bits are random.
-    """INSERT INTO address_hash_keys
-    VALUES (TRUE, uuid_send(gen_random_uuid()) || uuid_send(gen_random_uuid()))
-    ON CONFLICT DO NOTHING""",
-    "UPDATE departures SET address_hash = hash_address(:key) WHERE user_id = :id",
     "DELETE FROM sign_in_codes WHERE email_key = :key",
     "DELETE FROM idempotency_keys WHERE caller_id = :id",
     "UPDATE sessions SET return_url = NULL WHERE user_id = :id AND return_url IS NOT NULL",

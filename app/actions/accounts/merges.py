@@ -47,7 +47,8 @@ _MOVES = (
     "UPDATE invites SET sender_id = :stays WHERE sender_id = :goes",
     "UPDATE invite_links SET sender_id = :stays WHERE sender_id = :goes",
     "UPDATE directory_tokens SET holder_id = :stays WHERE holder_id = :goes",
-    "SELECT hand_over_departures(ARRAY[:goes::uuid], :stays)",
+    "SELECT add_departure(:stays, d) FROM departures d WHERE user_id = :goes",
+    "DELETE FROM departures WHERE user_id = :goes",
     "UPDATE project_offers SET sender_id = :stays WHERE sender_id = :goes",
     """WITH moved AS (DELETE FROM notification_preferences WHERE user_id = :goes RETURNING *)
     INSERT INTO notification_preferences (user_id, kind, in_app, mail)

@@ -18,7 +18,12 @@ _ACTIVE_RECORDS = f"""SELECT id FROM directory_users
 
 
 async def apply_records(
-    change: Change, organization: Place, user: User, *, deactivates: bool = False
+    change: Change,
+    organization: Place,
+    user: User,
+    *,
+    deactivates: bool = False,
+    address_key: str | None = None,
 ) -> None:
     """Someone with an active record is a member, in the teams of its groups. Anyone else goes,
     if this request `deactivates` them.
@@ -36,7 +41,7 @@ async def apply_records(
     )
     if not is_active:
         if deactivates:
-            await deactivations.deactivate(change, organization, user)
+            await deactivations.deactivate(change, organization, user, address_key)
         return
     if ledger.is_deactivated(organization, user.id):
         await deactivations.lift(change, organization, [user.id])

@@ -47,7 +47,9 @@ async def create(
     )
     _record(change, Action.DIRECTORY_USER_CREATED, change.store.save(record))
     _name_if_nameless(change, user, sent)
-    await apply_records(change, organization, user, deactivates=not is_active)
+    await apply_records(
+        change, organization, user, deactivates=not is_active, address_key=address.key
+    )
     return record.id
 
 
@@ -71,7 +73,7 @@ async def update(
         check_in_domains(address, domains)
     if lookup_key(sent.user_name) != record.user_name_key:
         await _check_user_name_is_free(change, organization, sent)
-    deactivates = not is_active and (was_active or names_active)
+    deactivates = not is_active and (was_active or names_active or has_moved)
     earlier = await _holder(change, record, domains) if has_moved and deactivates else None
     if has_moved and user.is_placeholder and user.email_key != address.key:
         user = await _relink(change, organization, record, user, sent)
@@ -84,13 +86,21 @@ async def update(
         _record(change, Action.DIRECTORY_ADDRESS_CHANGED, record, fields=["email"])
     if is_active:
         _name_if_nameless(change, user, sent)
-    await apply_records(change, organization, user, deactivates=deactivates)
+    await apply_records(
+        change,
+        organization,
+        user,
+        deactivates=deactivates,
+        address_key=_own_address(record, domains),
+    )
     if deactivates:
         await _deactivate_others(
             change, organization, user, earlier, await _holder(change, record, domains)
         )
     elif is_active and not was_active and (holder := await _holder(change, record, domains)):
-        await deactivations.lift(change, organization, [holder.id])
+        theirs = "user_id = :user AND organization_id = :id"
+        if not await change.store.load(DirectoryUser, theirs, user=holder.id, id=organization.id):
+            await deactivations.lift(change, organization, [holder.id])
 
 
 async def delete(
@@ -99,14 +109,22 @@ async def delete(
     record, user = await _load(change, organization, record_id)
     change.store.delete(record)
     _record(change, Action.DIRECTORY_USER_DELETED, record)
-    await apply_records(change, organization, user, deactivates=True)
+    await apply_records(
+        change, organization, user, deactivates=True, address_key=_own_address(record, domains)
+    )
     await _deactivate_others(change, organization, user, await _holder(change, record, domains))
+
+
+def _own_address(record: DirectoryUser, domains: Collection[str]) -> str | None:
+    """A directory speaks only for the addresses in its token's domains."""
+    key = key_if_address(record.email)
+    return key if is_in_domains(key, domains) else None
 
 
 async def _holder(change: Change, record: DirectoryUser, domains: Collection[str]) -> User | None:
     """Of the record's address. People may have invited them by hand, past the linked account."""
-    key = key_if_address(record.email)
-    found = await change.load.users([], [key]) if key and is_in_domains(key, domains) else []
+    key = _own_address(record, domains)
+    found = await change.load.users([], [key]) if key else []
     return found[0] if found else None
 
 

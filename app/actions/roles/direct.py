@@ -17,7 +17,7 @@ from app.domain.access import Access, Grant
 from app.domain.admission import Gain, Loss, judge_gain, judge_loss, unknown
 from app.domain.callers import Service
 from app.domain.events import Action, Notice
-from app.domain.join_policy import Entrant
+from app.domain.join_policy import Entrant, gives_more
 from app.domain.seats import Seats
 from app.domain.ways import Way
 
@@ -110,8 +110,10 @@ def _check_gain(
         check_granting(change.actor_access(place), held, grant, to_self=to_self)
 
     def entrants() -> list[Entrant]:
-        if held.direct:
-            return []
+        if user and held.direct:  # A load, or a new address, can leave a barred person a role.
+            is_barred = ledger.is_deactivated(place, user.id)
+            if not (is_barred and gives_more(grant, held.direct)):
+                return []
         is_host = by_host or isinstance(change.caller, Service)
         return [entrant(ledger, place, user, address_key, by_host=is_host)]
 

@@ -235,6 +235,9 @@ def _follow_team_role(
     change.record(
         action, project, team=team_in_entry(team), before=described(before), after=described(after)
     )
+    # A departure from a project only bars its older links. Without one, it needs no rows.
+    if before and (not after or gives_more(before, after)) and ledger.links.all_of(project.id):
+        change.departures.note_team(team.id, team.organization_id, project.id, change.now)
     change.outbox.announce(project.id, action, live.MEMBERS)
     change.outbox.announce(team.organization_id, action)  # for a page that shows the team
     for user_id in ledger.people_with_pending_items(project):

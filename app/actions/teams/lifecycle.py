@@ -93,6 +93,7 @@ async def delete(change: Change, team_id: str) -> Outcome:
     change.record(
         Action.TEAM_DELETED, organization, team=team_in_entry(team), before={"name": team.name}
     )
+    await change.departures.flush_teams()
     await change.store.flush()
     change.store.delete(team)
     return Outcome(value=Kind.TEAM.format(team.id))

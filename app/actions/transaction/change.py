@@ -210,6 +210,7 @@ class Change:
         """Write all that has gathered so far."""
         while self.afterwards:
             await self.afterwards.popitem()[1]()
+        await self.departures.flush_teams()
         await self._tell_members()
         await self.outbox.sum_up(self.sql)
         *earlier, last = list(in_portions(self._entries)) or [[]]

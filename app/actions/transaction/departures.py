@@ -21,6 +21,17 @@ _WRITE = """departed AS (
         organization_id = excluded.organization_id,
         departed_at = greatest(kept.departed_at, excluded.departed_at)
 )"""
+# Those who were taken out of the team earlier had the role too.
+_OF_TEAMS = """INSERT INTO departures (user_id, place_id, organization_id, reason, departed_at)
+    SELECT user_id, project_id, t.organization_id, 'LOWERED', max(at)
+    FROM jsonb_to_recordset(:teams) t (team_id uuid, organization_id uuid, project_id uuid,
+        at timestamptz)
+    CROSS JOIN LATERAL (
+        SELECT user_id FROM team_memberships WHERE team_id = t.team_id
+        UNION SELECT user_id FROM departures
+        WHERE organization_id = t.organization_id AND place_id = t.team_id) people
+    WHERE EXISTS (SELECT FROM organizations WHERE id = t.organization_id) GROUP BY 1, 2, 3
+    ON CONFLICT (user_id, place_id) DO UPDATE SET departed_at = excluded.departed_at"""
 _LAST = """SELECT max(departed_at), min(reason) FILTER (WHERE place_id = :organization)
     FROM departures WHERE user_id = :user AND place_id = ANY(:places)"""
 
@@ -34,6 +45,7 @@ class Departures:
     def __init__(self, sql: Sql) -> None:
         self._sql = sql
         self._noted: dict[tuple[UUID, UUID], dict[str, Any]] = {}
+        self._of_teams: list[dict[str, Any]] = []
 
     def note(
         self,
@@ -53,12 +65,25 @@ class Departures:
             "departed_at": at,
         }
 
+    def note_team(
+        self, team_id: UUID, organization_id: UUID, project_id: UUID, at: datetime
+    ) -> None:
+        """For all its members, who must still be in it at `flush_teams`."""
+        ids = {"team_id": team_id, "organization_id": organization_id, "project_id": project_id}
+        self._of_teams.append({**ids, "at": at})
+
+    async def flush_teams(self) -> None:
+        if teams := self._of_teams:
+            self._of_teams = []
+            await self._sql.execute(_OF_TEAMS, teams=teams)
+
     def write_with(self, steps: Steps) -> None:
         if self._noted:
             steps.add(_WRITE, departures=list(self._noted.values()))
             self._noted = {}
 
     async def flush(self) -> None:
+        await self.flush_teams()
         self.write_with(steps := Steps(self._sql))
         await steps.run()
 

@@ -148,10 +148,10 @@ class Loader:
             await self.roles(projects.values(), people)
 
     async def deactivated_addresses(self, place: Place, addresses: Iterable[str]) -> None:
-        """Those without an account may have had one, which was deactivated and then deleted."""
+        """An address without an account may be one that the directory has deactivated."""
         if keys := [key for key in addresses if not self._ledger.holder_of(key)]:
             barred = f"""ARRAY(SELECT key FROM unnest(:keys::text[]) key WHERE EXISTS (
-                SELECT FROM departures WHERE address_hash = (SELECT hash_address(key))
+                SELECT FROM departures WHERE address_hashes @> ARRAY[hash_address(key)]
                     AND place_id = :id AND deactivated_at IS NOT NULL {FENCE}))"""
             _, [found] = await self._store.load_together(
                 [], barred, keys=keys, id=place.organization_id

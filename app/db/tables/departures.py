@@ -3,6 +3,7 @@
 from datetime import datetime
 from uuid import UUID
 
+from sqlalchemy import ARRAY, LargeBinary
 from sqlmodel import Field, SQLModel
 
 from app.db.tables.columns import enum_column, index, owner_column
@@ -16,7 +17,13 @@ class Departure(SQLModel, table=True):
     __table_args__ = (
         index("departures_by_organization", "organization_id"),
         index("deactivated", "organization_id", "user_id", where="deactivated_at IS NOT NULL"),
-        index("departures_by_address", "address_hash", where="address_hash IS NOT NULL"),
+        index(
+            "departures_by_address",
+            "address_hashes",
+            where="address_hashes IS NOT NULL",
+            postgresql_using="gin",
+            postgresql_with={"fastupdate": "off"},
+        ),
     )
 
     user_id: UUID = owner_column("users", primary_key=True)
@@ -25,12 +32,13 @@ class Departure(SQLModel, table=True):
     reason: DepartureReason = enum_column(DepartureReason.REMOVED)
     departed_at: datetime
     deactivated_at: datetime | None = None  # by the directory, which bars them until it is lifted
-    # Of a deleted account. A trigger hands the row to the next account that has this address.
-    address_hash: bytes | None = None
+    # Of a deleted account's address, or of the one that the directory deactivated. A trigger copies
+    # the row to any account that gets one of these addresses.
+    address_hashes: list[bytes] | None = Field(default=None, sa_type=ARRAY(LargeBinary))
 
 
 class AddressHashKey(SQLModel, table=True):
-    """The key of those hashes. Its one row is made when the first account is deleted."""
+    """The key of those hashes. Its one row is made when it is first needed."""
 
     __tablename__ = "address_hash_keys"
 

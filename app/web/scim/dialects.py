@@ -1,5 +1,6 @@
 """Reads what real directories send beside the standard, wherever its meaning is plain."""
 
+import json
 import re
 from typing import Any
 
@@ -14,6 +15,7 @@ _URLS = ("profileurl", "$ref")
 _BARE_MANAGER = re.compile(
     r'("(?:[^"\\]|\\.)*")|(?<![\w:.])manager(?:\.value)?(?=\s+eq\s)', re.IGNORECASE
 )
+_MOST_BYTES = 500_000  # far more than a User may have
 _TRUTHS = {"true": True, "false": False}
 
 
@@ -42,16 +44,30 @@ def standardize(body: dict[str, Any], *, is_patch: bool, of_group: bool) -> None
                 del operation[names["value"]]
 
 
-def active_in(body: dict[str, Any], *, is_patch: bool) -> bool | None:
+def active_in(sent: bytes, *, is_patch: bool) -> bool | None:
     """What the request finally says of `active`, however wrong the rest of it is."""
+    try:  # Unlike our usual parser, this one takes half an emoji.
+        body = json.loads(sent[:_MOST_BYTES].decode(errors="replace"))
+    except (ValueError, RecursionError):
+        return None
+    if not isinstance(body, dict):
+        return None
     said: list[Any] = [] if is_patch else [body]
     for operation in map(in_lower_case, _operations(body) if is_patch else ()):
         if str(operation.get("op")).lower() in ("add", "replace"):
             path, value = operation.get("path"), operation.get("value")
             said.append({str(path).rpartition(":")[2]: value} if path else value)
     values = [in_lower_case(each).get("active") for each in said if isinstance(each, dict)]
-    truths = [_TRUTHS.get(str(value).lower()) for value in values]
+    truths = [_TRUTHS.get(str(_unwrapped(value)).lower()) for value in values]
     return next((each for each in reversed(truths) if each is not None), None)
+
+
+def _unwrapped(value: object) -> object:
+    """Entra ID's older form is a list of one object."""
+    match value:
+        case [{"value": inner}]:
+            return inner
+    return value
 
 
 def _operations(patch: dict[str, Any]) -> list[dict[str, Any]]:

@@ -149,7 +149,7 @@ async def _only_deactivate(
     """A leaver must lose access, whatever else is wrong. Only the last owner is refused here."""
     plain = ScimRequest("PATCH", asked.base_url, asked.path, {}, _AS_JSON, _DEACTIVATION)
     reply = await _answer(services, caller, plain, bodies.Prepared())
-    done = f"{asked.method} /Users only deactivated the person."
+    done = f"{asked.method} {asked.path} only deactivated the person."
     await note_error(services.db, caller, f"{done} The rest was refused: {failure.summary}")
     return reply
 
@@ -186,9 +186,9 @@ def _prepare(asked: ScimRequest, prepared: bodies.Prepared) -> None:
     of_group = not target.me and _SERVICE.resource_type_at(target.endpoint or "").name == "Group"
     _SERVICE.ensure_json(asked.header("Content-Type"))
     try:
-        body = parse_object(bytearray(asked.body), "body")
         is_patch = target.operation is Operation.patch
-        prepared.active = None if of_group else dialects.active_in(body, is_patch=is_patch)
+        prepared.active = None if of_group else dialects.active_in(asked.body, is_patch=is_patch)
+        body = parse_object(bytearray(asked.body), "body")
         dialects.standardize(body, is_patch=is_patch, of_group=of_group)
         if is_patch:
             prepared.members = bodies.prepare_patch(body, of_group=of_group)
