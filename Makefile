@@ -39,8 +39,8 @@ console: $(VENV)/.dev tests/console/provider/node_modules/.installed ## Test the
 oldest: $(VENV)/.dev ## Run the tests on PostgreSQL 15, the oldest that Roster supports
 	$(BIN)/python -m tests.drills.on_oldest $(BIN)/python -m pytest -n auto --maxprocesses 4 $(ARGS)
 
-clients: $(VENV)/.runtime tests/clients/node_modules/.installed ## Test with JavaScript clients; needs Node
-	cd tests/clients && npm run build
+clients: $(VENV)/.runtime tests/clients/node_modules/.installed ## Test with JavaScript clients, and check the console's typed files; needs Node
+	cd tests/clients && npm run check-console && npm run build
 	$(BIN)/python -m tests.clients.run
 
 lint: $(VENV)/.dev $(CODEGEN)/.installed ## Check style, types, layers and generated code

@@ -27,7 +27,7 @@ async def visit(browser, roster):
 
     async def note_request(request):
         sent = f"{request.url.partition('#')[0]} {request.headers.get('referer', '')}"
-        if any(prefix in sent for prefix in ("rsi_", "rss_", "rsb_")):
+        if any(prefix in sent for prefix in ("rsi_", "rss_", "rsb_", "rsj_", "rsd_")):
             problems.append(f"a token in {sent}")
 
     def note_message(message):

@@ -8,6 +8,7 @@ import { Dashboard } from "./pages/dashboard.js";
 import { Enter } from "./pages/enter.js";
 import { Inbox } from "./pages/inbox.js";
 import { InvitePage } from "./pages/invite.js";
+import { JoinPage } from "./pages/join.js";
 import { PublicProject } from "./pages/public-project.js";
 import { SignInPage, finishProviderSignIn } from "./pages/sign-in.js";
 import { Place } from "./place/place.js";
@@ -26,6 +27,7 @@ function Page({ viewer, signInOptions: options }) {
   if (page === "invite") {
     return html`<${InvitePage} key=${secret} ...${{ secret, viewer, options }} />`;
   }
+  if (page === "join") return html`<${JoinPage} key=${secret} ...${{ secret, viewer, options }} />`;
   if (page === "billing") return html`<${Billing} secret=${secret} />`;
   if (page === "enter") return html`<${Enter} key=${secret} ...${{ secret, viewer }} />`;
   if (!viewer) {

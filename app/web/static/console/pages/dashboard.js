@@ -8,6 +8,7 @@ import { html, useState } from "../view.js";
 import { capital, labelsOf, oneOf, plural, roleName } from "../words.js";
 import { Notifications } from "./inbox.js";
 import { accept } from "./invite.js";
+import { Joinable } from "./join.js";
 import { NewProject, Projects } from "./projects.js";
 
 const MODELS = `{ roleModels { key name description ${LABELS} } }`;
@@ -86,6 +87,7 @@ export function Dashboard({ viewer }) {
       html`<p class="notice"><span>Help your colleagues recognize you. <a href="#/account">Add your name</a></span></p>`
     }
     <${Invites} />
+    <${Joinable} />
     <div class="columns">
       <section class="card">
         <h2>${capital(plural(projectLabel))}</h2>

@@ -20,6 +20,9 @@ export function actionsOf({ model, isProject }) {
       "invite.resent": "Invite sent again",
       "invite.cancelled": "Invite cancelled",
       "invite.declined": "Invite declined",
+      "invite.link_created": "Invite link created",
+      "invite.link_role_changed": "Invite link's role changed",
+      "invite.link_revoked": "Invite link revoked",
     }],
     ["Access requests", {
       "access_request.created": "Access requested",
@@ -55,6 +58,8 @@ export function actionsOf({ model, isProject }) {
     !isProject && [organization, {
       "organization.created": `${organization} created`,
       "organization.updated": `${organization} changed`,
+      "organization.domains_changed": "Email domains changed",
+      "organization.join_policy_changed": "Join policy changed",
       "organization.loaded": "Loaded from a file",
       "organization.role_created": "Custom role created",
       "organization.role_updated": "Custom role changed",
@@ -76,6 +81,7 @@ export function actionsOf({ model, isProject }) {
       "member.directory_user_updated": "Changed in the directory",
       "member.directory_user_deleted": "Deleted in the directory",
       "member.directory_address_changed": "Email changed in the directory",
+      "member.deactivation_lifted": "Deactivation lifted",
       "organization.directory_token_created": "Directory token created",
       "organization.directory_token_rotated": "Directory token replaced",
       "organization.directory_token_revoked": "Directory token revoked",
@@ -106,10 +112,12 @@ function plain(given) {
 const labelled = ([key, given]) =>
   typeof given === "object" && !Array.isArray(given) ? plain(given) : `${keyInWords(key)}: ${plain(given)}`;
 
-export function changeIn({ details, projectId }, model) {
+export function changeIn({ action, details, projectId }, model) {
   const roles = projectId ? model.projectRoles : model.organizationRoles;
   function value([key, given], values) {
     if (key === "isMaintainer") return given ? "Maintainer" : "Member";
+    if (key === "byDomain" && given === true) return "by email domain";
+    if (key === "domains" && given.length === 0) return "no domains";
     if (key === "addedPermissions" && Array.isArray(given)) {
       return `adds ${given.map((name) => permissionName(model, String(name))).join(" · ") || "nothing"}`;
     }
@@ -120,6 +128,8 @@ export function changeIn({ details, projectId }, model) {
     if (key === "role") return values.customRole?.name ?? roleName(roles, given);
     if (key === "baseRole") return `builds on ${roleName(model.projectRoles, given)}`;
     if (key === "visibility") return visibilityName(model, given);
+    if (key === "domainJoin") return `joining by domain: ${given.toLowerCase()}`;
+    if (key === "expiresAt" && action === "invite.link_created" && values === others) return `link ends ${day(given)}`;
     if (key === "plan") return spelled(given);
     return key === "expiresAt" ? `until ${day(given)}` : given;
   }
@@ -128,7 +138,8 @@ export function changeIn({ details, projectId }, model) {
       ? Object.entries(values ?? {}).filter(isSaid).map((entry) => value(entry, values)).filter(Boolean).join(", ")
       : plain(values ?? "");
   const { before, after, ...others } = details ?? {};
-  return [[...new Set([side(before), side(after)])].filter(Boolean).join(" → "), side(others)]
+  const way = action === "member.joined" && others.inviteLinkId && "with an invite link";
+  return [[...new Set([side(before), side(after)])].filter(Boolean).join(" → "), side(others), way]
     .filter(Boolean)
     .join(", ");
 }

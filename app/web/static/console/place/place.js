@@ -13,6 +13,7 @@ import { BillingTab } from "./billing.js";
 import { CustomRoles } from "./custom-roles.js";
 import { DirectoryState } from "./directory.js";
 import { Guests } from "./guests.js";
+import { InviteLinks } from "./invite-links.js";
 import { Invites } from "./invites.js";
 import { Members } from "./members.js";
 import { IncomingOffers } from "./offers.js";
@@ -85,6 +86,8 @@ const ProjectsTab = ({ place }) =>
     <//>
     ${place.can("org.projects.create") && html`<${IncomingOffers} place=${place} />`}`;
 
+const InvitesTab = ({ place }) => html`<${Invites} place=${place} /><${InviteLinks} place=${place} />`;
+
 function tabsOf(place) {
   const { can, isProject, model } = place;
   return [
@@ -93,7 +96,7 @@ function tabsOf(place) {
     !isProject && ["projects", capital(plural(model.projectLabel)), ProjectsTab],
     can("org.view") && model.hasTeams && ["teams", "Teams", Teams],
     can("org.view") && ["roles", "Roles", CustomRoles],
-    can("invite") && ["invites", "Invites", Invites, place.invites?.totalCount],
+    can("invite") && ["invites", "Invites", InvitesTab, place.invites?.totalCount],
     isProject &&
       can("manage") && ["requests", "Requests", Requests, place.accessRequests?.totalCount],
     can("audit") && ["audit", "Audit log", Audit],

@@ -5,6 +5,7 @@ import { go } from "../router.js";
 import { Dialog, Field, Form, Opener, Search, say } from "../ui.js";
 import { html, useRef, useState } from "../view.js";
 import { nameOf, oneOf } from "../words.js";
+import { JoinSettings } from "./join-settings.js";
 import { Move } from "./offers.js";
 
 const HEIRS = `query ($id: ID!, $search: String) {
@@ -88,6 +89,7 @@ export function Settings({ place, viewer }) {
   ].filter(Boolean);
   return html`<div class="settings">
     <${Details} place=${place} />
+    ${!place.isProject && place.can("manage") && html`<${JoinSettings} place=${place} />`}
     ${
       rows.length > 0 &&
       html`<hr /><ul class="rows">${rows.map(([words, control]) => html`<li key=${words}><span class="grow">${words}</span>${control}</li>`)}</ul>`

@@ -11,7 +11,7 @@ import { TeamMembers } from "./team-members.js";
 
 const TEAM = `query ($id: ID!) { team(id: $id) {
   id name managedByDirectory organization { id } members(first: 1) { totalCount }
-  viewerCanManage viewerCanChangeMembers viewerCanAddMembers
+  viewerCanManage viewerCanChangeMembers viewerCanAddMembers viewerCanLeave
 } }`;
 const PROJECTS = `query ($id: ID!, $after: String) { parent: team(id: $id) {
   list: projects(${PAGE}) ${page(`${HELD} expiresAt project { id name }`)}
@@ -43,6 +43,14 @@ function Heading({ place, team }) {
     say(`${team.name} was deleted.`);
     go(linkTo("organization", place.id, "teams"), { replace: true });
   }
+  async function leave() {
+    await mutate("teamLeave", { teamId: team.id });
+    say(`You left ${team.name}.`);
+  }
+  const leaving = (closing) =>
+    html`<${Dialog} title="Leave ${team.name}?" action="Leave" danger onSubmit=${leave} ...${closing}>
+      <p>You stay in ${place.name}, and lose the roles that you have through this team.</p>
+    <//>`;
   const renaming = (closing) =>
     html`<${Dialog} title="Rename ${team.name}" action="Rename" onSubmit=${rename} ...${closing}>
       <${Field} label="Name" name="name" value=${team.name} required />
@@ -54,6 +62,7 @@ function Heading({ place, team }) {
   return html`<div class="bar">
     <h2 class="subject" ref=${heading} tabindex="-1"><bdi>${team.name}</bdi></h2>
     <${DirectoryMark} of=${team} />
+    ${team.viewerCanLeave && html`<${Opener} label="Leave">${leaving}<//>`}
     ${
       team.viewerCanManage &&
       html`<${Opener} label="Rename">${renaming}<//><${Opener} label="Delete team" tone="warning">${deleting}<//>`
