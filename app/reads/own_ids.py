@@ -11,7 +11,7 @@ from app.access.facts import Question
 from app.db.fragments import TABLES_WITH_OWN_IDS
 from app.domain.callers import key_of
 from app.domain.ids import Kind, OwnId, PlaceId
-from app.reads import guests, places, teams, users
+from app.reads import guests, places, teams, users, ways_in
 from app.reads.reader import Reader
 
 _NAMED = " UNION ALL ".join(
@@ -56,6 +56,8 @@ async def _known_to_caller(reader: Reader, found: dict[OwnId, UUID]) -> set[UUID
         known.update(asked.place.id for asked, each in answers.items() if each.access.is_insider)
     if others := [key for key in of(Kind.ORGANIZATION) if key not in known]:
         known.update(await guests.as_guest(reader, others))
+        if not known.issuperset(others):
+            known.update(row["id"] for row in await ways_in.joinable(reader))
     if people := of(Kind.USER):
         known.update(await users.visible(reader, people))
     if team_ids := of(Kind.TEAM):

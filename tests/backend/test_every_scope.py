@@ -150,6 +150,7 @@ OPEN = {
     *some("Query", "roleModels signInOptions invitePreview billingSummary"),
     *fields_of("RoleModel", "Role", "SignInOptions", "InvitePreview", "BillingSummary", "Usage"),
     *("Query.consoleLinkPreview", *fields_of("ConsoleLinkPreview")),
+    *("Query.inviteLinkPreview", *fields_of("InviteLinkPreview")),
     *("Query._service", *fields_of("_Service")),
 } - NEEDS_PLANS
 FOR_CHECKING = {
