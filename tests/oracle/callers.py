@@ -13,7 +13,8 @@ UNKNOWN = Person(-1, "", "", "usr_" + "0" * 32, own_id="unknown")
 BLANK = Person(-2, "", "", "")  # as the header: an empty one
 
 _FOR_PEOPLE = {"leave", "accept", "decline", "ask", "withdraw", "rename"}
-FOR_KEYS = {"set_membership", "set_suspended", "set_account_id", "merge"}
+_FOR_PEOPLE |= {"use_link", "join", "leave_team"}
+FOR_KEYS = {"set_membership", "set_suspended", "set_account_id", "merge", "set_domains"}
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,13 @@ from datetime import UTC, datetime, timedelta
 from app.domain.ids import Kind
 from tests.bulk.product import load_rows
 from tests.oracle.callers import KEYS
+from tests.oracle.join_driver import DIRECTORY_VERBS, JoinVerbs
 from tests.oracle.operations.backend import OMITTED
 from tests.oracle.operations.refusals import KEEP
 from tests.oracle.team_driver import TEAM_BATCHES, TeamVerbs
-from tests.oracle.things import NEVER, CustomRole, Key, Person, Place, Team, base
+from tests.oracle.things import DOMAINS, NEVER, CustomRole, Key, Person, Place, Team, base
 from tests.support import client, lifecycle
+from tests.support.cast import address
 from tests.support.replies import Refused, only_row, unwrap_payload
 
 _ROW = "error { code } member { email } invite { id email }"
@@ -22,14 +24,17 @@ _ENDS = {
     "project_memberships": ["expires_at"],
     "team_roles": ["expires_at"],
     "invites": ["expires_at", "membership_expires_at"],
+    "invite_links": ["created_at", "expires_at", "membership_expires_at"],
+    "departures": ["departed_at"],
     "project_offers": ["expires_at"],
 }
 
 
-class Driver(TeamVerbs):
+class Driver(TeamVerbs, JoinVerbs):
     def __init__(self, roster, world):
         self.roster, self.world = roster, world
         self.clients = {}
+        self.tokens = {}  # of directories and links
         self._game = secrets.token_hex(4)
         # Half a day off, so that the real time that a run takes never ends anything.
         self._today = datetime.now(UTC).replace(microsecond=0) - timedelta(hours=12)
@@ -57,8 +62,11 @@ class Driver(TeamVerbs):
         self.clients |= {key: await self.roster.service(*key.scopes) for key in KEYS}
 
     async def add_person(self, name, own_id=None):
-        new = await self.roster.sign_in(name, **self._external(own_id))
-        person = Person(len(self.clients) - len(KEYS), name, new.email, new.id, own_id)
+        number = len(self.clients) - len(KEYS)
+        domain = DOMAINS[number % len(DOMAINS)]
+        email = address(self.domain(domain))
+        new = await self.roster.sign_in(name, email, **self._external(own_id))
+        person = Person(number, name, email, new.id, own_id, domain=domain)
         self.world.people.append(person)
         self.clients[person] = new
 
@@ -89,6 +97,8 @@ class Driver(TeamVerbs):
             actor, manner = rest.pop("actor", None), rest.pop("manner")
             if name == "sign_in":
                 made = await self._sign_in(actor, manner, **rest)
+            elif name in DIRECTORY_VERBS:
+                made = await getattr(self, name)(**rest)
             else:
                 if "owner" in rest and not isinstance(actor, Key):
                     rest["owner"] = None

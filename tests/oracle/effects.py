@@ -1,6 +1,6 @@
 """What the rules say must follow from a change."""
 
-from tests.oracle.things import NEVER, Grant, added, base
+from tests.oracle.things import NEVER, Departure, Grant, added, base
 
 
 def exceeds(world, actor, place, role, until):
@@ -55,16 +55,33 @@ def role_changed(world, person, place):
     access_lost(world, person, place)
 
 
+def _covers(world, place, role, other):
+    as_high = world.rank(place, role) >= world.rank(place, other)
+    return as_high and added(other) <= world.gives(place, role)
+
+
 def give(world, person, place, role, until=NEVER, typed=False):
     old = world.direct(person, place)
     place.grants[person] = grant = Grant(role, until, typed or bool(old and old.typed))
     if old and old.role == role:
         grant.since = old.since
+    if old and (until < old.until or not _covers(world, place, role, old.role)):
+        place.departures[person] = Departure()
     role_changed(world, person, place)
 
 
-def take(world, person, place):
-    place.grants.pop(person, None)
+def enter(world, person, organization):
+    if not world.direct(person, organization):
+        give(world, person, organization, world.model.organization.lowest)
+
+
+def _end_role(person, place, by_choice=False):
+    if grant := place.grants.pop(person, None):
+        place.departures[person] = Departure(left=by_choice and grant.until == NEVER)
+
+
+def take(world, person, place, by_choice=False):
+    _end_role(person, place, by_choice)
     role_changed(world, person, place)
 
 
@@ -84,12 +101,14 @@ def join(world, invite):
         give(world, invite.person, invite.place, invite.role, invite.until, invite.typed)
 
 
-def depart(world, person, organization):
-    organization.grants.pop(person, None)
+def depart(world, person, organization, by_choice=False):
+    if world.belongs(person, organization) and not by_choice:  # a guest is removed from it too
+        organization.departures[person] = Departure()
+    _end_role(person, organization, by_choice)
     for project in world.projects(organization):
         if world.is_sole_owner(person, project):
             give(world, world.lasting_owners(organization)[0], project, world.model.project.top)
-        project.grants.pop(person, None)
+        _end_role(person, project)
 
     def theirs(thing):
         return thing.place.organization is organization and person in (thing.sender, thing.person)
@@ -98,8 +117,15 @@ def depart(world, person, organization):
     close(world, world.requests, "CLOSED", theirs)
 
 
+def bar(world, person, organization):
+    organization.barred.add(person)
+    depart(world, person, organization)
+
+
 def take_from_team(world, team, person):
     del team.members[person]
+    for project in world.grants_of(team):
+        project.departures[person] = Departure()
     access_lost(world, person, team.organization)
 
 
@@ -110,8 +136,8 @@ def take_team_role(world, team, project):
 
 
 def role_holders(world, project):
-    """All on a project that names a role: people's and teams' grants, invites and requests."""
-    asked = [each for each in world.invites + world.requests if each.place is project]
+    """All on a project that names a role: people's and teams' grants, and all that is pending."""
+    asked = [each for each in world.invites + world.links + world.requests if each.place is project]
     return [*project.grants.values(), *project.team_grants.values(), *asked]
 
 
@@ -120,7 +146,7 @@ def move(world, project, target):
     project.team_grants.clear()
     for holder in role_holders(world, project):
         holder.role = base(holder.role)
-    close(world, world.invites, "CANCELLED", lambda invite: invite.place is project)
+    close(world, world.invites + world.links, "CANCELLED", lambda each: each.place is project)
     close(world, world.requests, "CLOSED", lambda request: request.place is project)
 
 
@@ -144,6 +170,6 @@ def settle(world):
     def unfounded(invite):
         return not could_send(world, invite.sender, invite)
 
-    close(world, world.invites, "CANCELLED", unfounded)
+    close(world, world.invites + world.links, "CANCELLED", unfounded)
     close(world, world.requests, "CLOSED", needless)
     close(world, world.offers, "LAPSED", lambda o: not could_offer(world, o.sender, o.place))

@@ -17,6 +17,8 @@ _MISTAKES = {
 _WARNINGS = {
     "expired": ["has expired"],
     "unlisted": ["The files do not hold"],
+    "deactivated": ["has deactivated"],
+    "domains": ["outside the domains"],
     "seats": ["seats"],
     "suspended": ["suspended"],
     "below": ["below the one that they inherit"],

@@ -9,6 +9,7 @@ from tests.oracle import (
     backend_views,
     callers,
     effects,
+    join_views,
     load_files,
     moves,
     rules,
@@ -17,7 +18,7 @@ from tests.oracle import (
 )
 from tests.oracle.callers import EVERY, MANAGE, PLAIN, RELEASED, Manner
 from tests.oracle.driver import BATCHED, Driver
-from tests.oracle.operations import backend, loads, teams
+from tests.oracle.operations import backend, domains, loads, teams
 from tests.oracle.operations.refusals import gate, is_top
 from tests.oracle.things import NEVER, Key, Person
 from tests.oracle.world import World
@@ -29,6 +30,7 @@ class Game:
     def __init__(self, roster, model, operations, tally):
         self.operations = operations
         self.with_teams = bool(set(operations) & set(moves.TEAM_WEIGHTS))
+        self.with_joins = bool(set(operations) & set(moves.JOIN_WEIGHTS))
         self.world = World(model)
         self.driver = Driver(roster, self.world)
         self.tally = tally
@@ -60,6 +62,8 @@ class Game:
             for place in (home, home, world.places[1]):
                 opening += [("create_team", {"place": place}), ("create_role", {"place": place})]
             opening += [("add_to_team", {})] * 3 + [("grant_team", {})] * 2
+        if self.with_joins:
+            opening += [(name, {"place": home}) for name in ("connect", "set_domains")]
         for name, fixed in opening:
             if arguments := moves.arguments_for(world, random, name, allowed=True, **fixed):
                 await self.do(name, arguments)
@@ -77,6 +81,7 @@ class Game:
             changed = await self.do(name, first, *([second] if second else []))
         if len(self.world.people) < PEOPLE:
             await self.driver.add_person(random.choice(moves.NAMES))
+            domains.join_at_sign_in(self.world, self.world.people[-1])
         # After a refusal all must be as it was, and two callers are enough to show that.
         owner = self.world.lasting_owners(self.world.places[0])[0]
         await self.compare(random, None if changed else [first.get("actor"), owner])
@@ -130,6 +135,15 @@ class Game:
                 self._check_addresses(reply, made, **arguments)
         return bool(replies)
 
+    def barred_with_roles(self):
+        world = self.world
+        return [
+            (place.organization, person)
+            for place in world.places
+            for person in world.people
+            if person in place.organization.barred and world.member_role(person, place)
+        ]
+
     async def load(self, files):
         found = await self.driver.load(files)
         self.history.append(f"day {self.world.today}: load {files} -> {found}")
@@ -141,6 +155,10 @@ class Game:
             return False
         assert kinds.warnings == warnings, f"load gave {kinds.warnings}; the rules say {warnings}"
         loads.apply(self.world, files)
+        # Only a load gets past a bar. The rules don't say what follows, so the host lifts it.
+        for place, person in dict.fromkeys(self.barred_with_roles()):
+            lifting = {"place": place, "person": person}
+            await self.do("lift", {"actor": MANAGE, "manner": PLAIN, **lifting})
         return True
 
     async def compare(self, random, viewers=None):
@@ -158,7 +176,10 @@ class Game:
                 asked = random.choice(world.people), random.choice(world.model.project.roles)
                 await team_views.compare(self.driver, viewer, manner, *asked)
         await backend_views.compare(self.driver, Manner(own_ids=random.random() < 0.5), permission)
+        if self.with_joins:
+            await join_views.compare(self.driver)
         # The service shows what the oracle holds, so these are true of both or of neither.
+        assert not self.barred_with_roles(), "someone who is deactivated has a role"
         for organization in world.organizations:
             assert world.lasting_owners(organization)
         for project in world.projects() if world.model.single_owner else []:

@@ -10,7 +10,7 @@ from tests.oracle import callers, load_files, rules
 from tests.oracle.callers import EVERY, MANAGE, READ, RELEASED, Manner
 from tests.oracle.operations import backend
 from tests.oracle.operations.refusals import KEEP
-from tests.oracle.things import NEVER, SEATS
+from tests.oracle.things import DOMAINS, NEVER, SEATS, Policy
 
 NAMES = ["Ada", "ada", "Bo", "Cy", "Di", "Eve", "Flo", "Zed"]
 OWN_IDS = ["7", "a/b", "A/b", "x:1", "x:1 é", "42"]  # few, so that they clash
@@ -63,7 +63,23 @@ TEAM_WEIGHTS = {
     "edit_role": 6,
     "delete_role": 2,
 }
-WEIGHTS |= TEAM_WEIGHTS
+JOIN_WEIGHTS = {
+    "connect": 1,
+    "disconnect": 1,
+    "create_record": 5,
+    "deactivate": 3,
+    "reactivate": 2,
+    "delete_record": 1,
+    "lift": 2,
+    "create_link": 5,
+    "revoke_link": 1,
+    "use_link": 9,
+    "set_domains": 2,
+    "set_policy": 4,
+    "join": 4,
+    "leave_team": 1,
+}
+WEIGHTS |= TEAM_WEIGHTS | JOIN_WEIGHTS
 # How often each kind of caller is tried: a key or else people, and the key that acts for them.
 CALLERS = {
     (None, None): 22,
@@ -79,6 +95,14 @@ _PLAIN_REFUSALS = {"NOT_FOUND", "FORBIDDEN", "UNAUTHENTICATED"}
 _ON_PROJECTS = {"hand_over", "ask", "delete_project", "set_visibility", "offer"}
 _ON_PROJECTS |= {"grant_team", "take_team_role"}
 _ON_ORGANIZATIONS = {"create_project", "set_plan", "make_guest", "create_team", "create_role"}
+_ON_ORGANIZATIONS |= {"connect", "lift", "set_domains", "set_policy", "join"}
+_ON_DIRECTORIES = {"disconnect", "create_record"}
+_POLICIES = [
+    Policy(join, members_only, guests_only)
+    for join in ("OFF", "OFFERED", "AUTOMATIC")
+    for members_only in (False, True)
+    for guests_only in (False, True)
+]
 _NEEDS = {"hand_over": "project.transfer_ownership", "offer": "project.transfer"}
 
 
@@ -135,6 +159,8 @@ def _candidate(world, random, name, fixed):
     wanted, places = rules.parameters(name), world.places
     if name in _ON_PROJECTS | _ON_ORGANIZATIONS:
         places = world.projects() if name in _ON_PROJECTS else world.organizations
+    if name in _ON_DIRECTORIES:
+        places = [place for place in places if place.connected]
     if not places:
         return None
     place = fixed.get("place") or random.choice(places)
@@ -157,11 +183,17 @@ def _candidate(world, random, name, fixed):
         "adds": [None],  # chosen below, to suit the base
         "maintainer": [True, False, KEEP],
         "force": [True, False],
-        "until": ends if name == "invite" else [*ends, KEEP, KEEP],
+        "until": ends if name in ("invite", "create_link") else [*ends, KEEP, KEEP],
         "typed": [True, False],
         "invite": _recent(world, world.invites),
         "request": _recent(world, world.requests),
         "offer": _recent(world, world.offers),
+        "link": _recent(world, world.links),
+        "uses": [None, 1, 2],
+        "record": [record for at in world.organizations for record in at.records.values()],
+        "active": [True, True, False],
+        "domains": [(), DOMAINS[:1], DOMAINS[:1], DOMAINS[1:], DOMAINS],
+        "policy": _POLICIES,
         "name": NAMES,
         "visibility": ["PRIVATE", "ORGANIZATION", "PUBLIC"],
         "plan": list(SEATS),
@@ -188,6 +220,14 @@ def _narrowed(world, name, options):
         return {"name": [*NAMES, world.model.project.lowest.upper()]}
     if name in ("create_project", "create_team"):
         return {"own_id": OWN_IDS + [None] * len(OWN_IDS)}
+    if name == "deactivate":
+        # The rules don't say whether sending it again is the next deactivation, after a lift.
+        records = options["record"]
+        return {"record": [r for r in records if r.active or r.person in r.organization.barred]}
+    if name == "create_record":
+        (place,) = options["place"]
+        merged = [person for person, record in place.records.items() if record.merged]
+        return {"person": [person for person in world.people if person not in merged]}
     if name == "set_suspended":
         # Mostly one at a time, so that there are people left to play.
         suspended = [person for person in world.people if person.suspended]

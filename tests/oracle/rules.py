@@ -4,9 +4,21 @@ from functools import cache
 from inspect import signature
 
 from tests.oracle import callers
-from tests.oracle.operations import backend, custom_roles, invites, members, places, requests, teams
+from tests.oracle.operations import (
+    backend,
+    custom_roles,
+    directories,
+    domains,
+    invites,
+    links,
+    members,
+    places,
+    requests,
+    teams,
+)
 
 _SUBJECTS = [backend, custom_roles, invites, members, places, requests, teams]
+_SUBJECTS += [directories, domains, links]
 
 
 @cache

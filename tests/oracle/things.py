@@ -7,6 +7,7 @@ from typing import NamedTuple
 NEVER = float("inf")
 SEATS = {"free": 3, "starter": 10, "enterprise": NEVER}
 PENDING_DAYS = 7
+DOMAINS = ("staff", "lab.staff")  # one is a subdomain of the other
 _order = count()
 
 
@@ -19,6 +20,7 @@ class Person:
     own_id: str | None = None
     suspended: bool = False
     signed_in: bool = True
+    domain: str = DOMAINS[0]
     kind = "user"
 
     def __repr__(self):
@@ -84,6 +86,29 @@ class Grant:
     since: int = field(default_factory=lambda: next(_order))
 
 
+@dataclass
+class Departure:
+    left: bool = False  # by their own choice, from a role with no end
+    order: int = field(default_factory=lambda: next(_order))
+
+
+class Policy(NamedTuple):
+    join: str = "OFF"
+    members_only: bool = False
+    guests_only: bool = False
+
+
+@dataclass(eq=False)
+class Record:
+    """What a directory holds about someone."""
+
+    organization: "Place"
+    person: Person
+    active: bool
+    merged: bool = False  # so its address is no longer that of the account
+    id: str = field(default="", repr=False)
+
+
 @dataclass(eq=False)
 class Place:
     name: str
@@ -94,6 +119,12 @@ class Place:
     team_grants: dict = field(default_factory=dict)
     id: str = ""
     own_id: str | None = None
+    departures: dict = field(default_factory=dict)  # each person's last
+    domains: tuple = ()
+    policy: Policy = field(default_factory=Policy)
+    connected: bool = False
+    records: dict = field(default_factory=dict)
+    barred: set = field(default_factory=set)
 
     def __repr__(self):
         return f"{self.kind} {self.id[-4:]}"
@@ -133,3 +164,10 @@ class Pending:
     target: Place | None = None
     status: str = "PENDING"
     id: str = field(default="", repr=False)
+
+
+@dataclass(eq=False)
+class Link(Pending):
+    most_uses: int | None = None
+    uses: int = 0
+    order: int = field(default_factory=lambda: next(_order))

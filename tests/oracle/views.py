@@ -3,6 +3,7 @@
 import json
 
 from tests.oracle import callers
+from tests.oracle.operations.domains import joinable
 from tests.oracle.things import NEVER, CustomRole, Key, base
 
 _PAGE = "first: 20"
@@ -12,7 +13,7 @@ _INVITES = (
     f"invites({_PAGE}, status: [PENDING]) {{ nodes {{ id role customRole {{ id }} email }} }}"
 )
 _LOG = "auditEvents(first: 3) { nodes { subjectEmail details } }"
-_SEARCH = f'found: members({_PAGE}, search: "@example.com") {{ totalCount }}'
+_SEARCH = f'found: members({_PAGE}, search: ".example.com") {{ totalCount }}'
 _PROJECT = f"""{_ACCESS} memberCount organization {{ id externalId }} seats {{ used limit }}
     members({_PAGE}) {{ totalCount nodes {{ {_MEMBER} directRole isGuest }} }}
     accessRequests({_PAGE}, status: [PENDING]) {{ nodes {{ id role customRole {{ id }} }} }}
@@ -23,6 +24,7 @@ _ORGANIZATION = f"""{_ACCESS} usage {{ members guests projects }}
     projects({_PAGE}) {{ totalCount nodes {{ id }} }}
     {_SEARCH} {_INVITES} {_LOG}"""
 _VIEWER = f"""viewer {{
+    joinableOrganizations {{ organizationId }}
     organizations({_PAGE}) {{ totalCount nodes {{ id }} }}
     projects({_PAGE}) {{ totalCount nodes {{ id }} }} invites({_PAGE}) {{ nodes {{ id }} }}
     permitted: projects({_PAGE}, permission: $permission) {{ totalCount nodes {{ id }} }}
@@ -127,6 +129,10 @@ def _compare_own_lists(world, viewer, read, permission):
         f"the projects with {permission}, as {viewer} reads it"
     )
     assert read.organizations == ids_page([o for o in world.organizations if world.role(viewer, o)])
+    offered = {each.organizationId for each in read.joinableOrganizations}
+    assert offered == {each.id for each in joinable(world, viewer)}, (
+        f"what they may join, as {viewer} reads it"
+    )
     invites = {each.id for each in world.invites if each.person is viewer and world.is_open(each)}
     assert {node.id for node in read.invites.nodes} - world.lapsed == invites
 

@@ -13,7 +13,7 @@ class World:
         self.people, self.places = [], []
         self.teams, self.custom_roles = [], []  # the deleted ones too
         self.gone = []  # those who were merged into someone else
-        self.invites, self.requests, self.offers = [], [], []
+        self.invites, self.requests, self.offers, self.links = [], [], [], []
         self.lapsed = set()  # the ids of invites and requests that ended with a membership
 
     @property

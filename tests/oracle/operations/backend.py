@@ -57,10 +57,14 @@ def set_suspended(world, actor, person, suspended):
 
 def merge(world, actor, person, into):
     active = [each for each in (person, into) if not each.suspended]
+    barring = [place for place in world.organizations if _stays_barred(place, {person, into})]
     yield codes(
         INVALID_INPUT=person is into,
-        LAST_OWNER=len(active) == 1
-        and any(is_last_owner(world, *active, place) for place in world.organizations),
+        LAST_OWNER=any(_are_last_owners(world, place, {person, into}) for place in barring)
+        or (
+            len(active) == 1
+            and any(is_last_owner(world, *active, place) for place in world.organizations)
+        ),
     )
     higher = {at: max(world.standing(each, at) for each in (person, into)) for at in world.places}
     for team in world.teams:
@@ -70,11 +74,17 @@ def merge(world, actor, person, into):
         if grant := place.grants.pop(person, None):
             _keep_higher(world, into, place, grant)
         if world.standing(into, place) < higher[place]:  # a direct role would hold them down
-            effects.take(world, into, place)
+            place.grants.pop(into, None)
+            effects.role_changed(world, into, place)
+        _merge_history(place, person, into)
     for request in world.requests:
         if request.sender is person:
             request.sender = into
-    for things in (world.invites, world.offers):  # all closed by now: see `merge_is_settled`
+    for things in (
+        world.invites,
+        world.offers,
+        world.links,
+    ):  # all closed by now: see `merge_is_settled`
         things[:] = [thing for thing in things if person not in (thing.sender, thing.person)]
     into.own_id = into.own_id or person.own_id
     into.suspended |= person.suspended
@@ -82,6 +92,28 @@ def merge(world, actor, person, into):
     person.own_id = None
     world.people.remove(person)
     world.gone.append(person)
+    for place in barring:
+        effects.bar(world, into, place)
+
+
+def _stays_barred(place, pair):
+    active = any(record.active for who, record in place.records.items() if who in pair)
+    return bool(pair & place.barred) and not active
+
+
+def _are_last_owners(world, place, pair):
+    owners = set(world.lasting_owners(place))
+    active = {each for each in owners if not each.suspended}
+    return (active or owners) <= pair
+
+
+def _merge_history(place, person, into):
+    place.barred -= {person, into}
+    if record := place.records.pop(person, None):
+        record.person, record.merged = into, True
+        place.records[into] = record
+    if gone := place.departures.pop(person, None):
+        place.departures[into] = max(gone, place.departures.get(into, gone), key=lambda d: d.order)
 
 
 def _keep_higher(world, person, place, grant):
@@ -96,14 +128,19 @@ def _keep_higher(world, person, place, grant):
 
 
 def merge_is_settled(world, person, into):
-    """The rules leave open what becomes of open invites and offers, of two like requests, and
-    of two different roles that have the same rank and the same end."""
+    """The rules leave open what becomes of open invites, links and offers, of two like requests,
+    of two different roles that have the same rank and the same end, and of a lifted bar.
+    The oracle also holds only one record for a person."""
+    for place in world.organizations:
+        records = [place.records[each] for each in {person, into} if each in place.records]
+        if len(records) > 1 or any(not r.active and r.person not in place.barred for r in records):
+            return False
     for place in world.projects():
         one, other = world.direct(person, place), world.direct(into, place)
         alike = one and other and (base(one.role), one.until) == (base(other.role), other.until)
         if alike and one.role != other.role:
             return False
-    waiting = [each for each in world.invites + world.offers if world.is_open(each)]
+    waiting = [each for each in world.invites + world.offers + world.links if world.is_open(each)]
     asked = [r.place for r in world.requests if world.is_open(r) and r.sender in (person, into)]
     involved = any(person in (each.sender, each.person) for each in waiting)
     return not involved and len(asked) == len(set(asked))

@@ -60,7 +60,7 @@ def delete_role(world, actor, custom, force):
     everyone = [each for at in world.projects() for each in effects.role_holders(world, at)]
     holders = [each for each in everyone if each.role is custom]
     in_use = any(
-        not isinstance(each, Pending) or (each in world.invites and world.is_open(each))
+        not isinstance(each, Pending) or (each not in world.requests and world.is_open(each))
         for each in holders
     )
     yield role_gate(world, actor, custom.organization) or codes(IN_USE=in_use and not force)

@@ -1,14 +1,16 @@
 """What becomes of an invite."""
 
 from tests.oracle import effects
-from tests.oracle.operations.refusals import codes, outlives
+from tests.oracle.operations.domains import join_at_sign_in
+from tests.oracle.operations.refusals import codes, entry_codes, outlives
 from tests.oracle.things import PENDING_DAYS
 
 
 def accept(world, actor, invite):
     place, waiting = invite.place, invite.status == "PENDING"
     lapsed = invite.ends <= world.today and invite.status != "ACCEPTED"
-    yield codes(WRONG_RECIPIENT=actor is not invite.person) or codes(
+    kept_out = entry_codes(world, invite.sender, place, actor) if waiting else set()
+    yield codes(WRONG_RECIPIENT=actor is not invite.person) or kept_out | codes(
         ALREADY_RESOLVED=invite.status in ("CANCELLED", "DECLINED")
         or (invite.status == "ACCEPTED" and not world.member_role(actor, place)),
         EXPIRED=lapsed,
@@ -47,7 +49,7 @@ def cancel(world, actor, invite):
 def resend(world, actor, invite):
     place, person = invite.place, invite.person
     others = [each for each in world.open(world.invites, place) if each is not invite]
-    yield invite_gate(world, actor, invite) or codes(
+    yield invite_gate(world, actor, invite) or entry_codes(world, actor, place, person) | codes(
         ALREADY_RESOLVED=invite.status != "PENDING",
         ROLE_ABOVE_OWN=not effects.could_send(world, actor, invite),
         OWN_MEMBERSHIP=actor is person and outlives(world, actor, place, invite.role, invite.until),
@@ -64,5 +66,7 @@ def sign_in(world, actor, name):
     actor.name, actor.signed_in = name, True
     for invite in world.invites:
         theirs = invite.person is actor and invite.place.parent and world.is_open(invite)
-        if theirs and world.model.sign_in_accepts:
+        kept_out = entry_codes(world, invite.sender, invite.place, actor)
+        if theirs and world.model.sign_in_accepts and not kept_out:
             effects.join(world, invite)
+    join_at_sign_in(world, actor)

@@ -6,6 +6,7 @@ It is judged by the state that it would produce, so it is no generator like the 
 from dataclasses import dataclass
 
 from tests.oracle import effects
+from tests.oracle.operations.refusals import outside_domains
 from tests.oracle.things import NEVER, Place, base
 
 
@@ -105,6 +106,11 @@ def warnings(world, files):
             return False
         return world.rank(place, base(role)) < world.rank(place, model.inherited[inside.role])
 
+    def kept_out(place, person):
+        as_guest = (home, person) not in after.memberships
+        checked = person not in home.barred and (place is home or as_guest)
+        return checked and outside_domains(world, person, home, as_member=place is home)
+
     def lacks(held, rows, skipped=frozenset()):
         return rows is not None and held.keys() - (rows.keys() - skipped)
 
@@ -116,6 +122,8 @@ def warnings(world, files):
             or lacks(before.team_roles, files.team_roles, ended_for_teams)
             or lacks(before.team_members, files.team_members),
             "seats": any(len(seated(at)) > world.seat_limit(at) for at in world.projects(home)),
+            "deactivated": any(who in home.barred for _, who in after.memberships),
+            "domains": any(kept_out(*key) for key in after.memberships),
             "suspended": all(owner.suspended for owner in _lasting_owners(world, after)),
             "below": any(put_below(*key, grant.role) for key, grant in after.memberships.items()),
         }

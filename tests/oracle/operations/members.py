@@ -5,6 +5,7 @@ from tests.oracle.effects import exceeds
 from tests.oracle.operations.refusals import (
     below_inherited,
     codes,
+    entry_codes,
     expiry,
     gate,
     grant_codes,
@@ -28,6 +29,7 @@ def invite(world, actor, place, person, role, until, typed):
     outlasting = exceeds(world, actor, place, role, until)
     outranks = world.standing(person, place) > world.standing(actor, place)
     yield gate(world, actor, place, place.to_invite) or codes(
+        **dict.fromkeys(entry_codes(world, actor, place, person) if named else (), True),
         OWNER_PROTECTED=world.is_sole_role(place, role) and named,
         NOT_FOUND=not named,
         NOT_IN_ORGANIZATION=not model.guests and not in_organization,
@@ -86,7 +88,7 @@ def make_guest(world, actor, place, person):
     if not any(world.direct(person, project) for project in world.projects(place)):
         next(removal, None)
     elif world.direct(person, place):
-        effects.take(world, person, place)
+        effects.take(world, person, place, by_choice=actor is person)
 
 
 def leave(world, actor, place):
@@ -102,7 +104,7 @@ def leave(world, actor, place):
         yield codes(
             NOT_FOUND=not world.belongs(actor, place), LAST_OWNER=is_last_owner(world, actor, place)
         )
-        effects.depart(world, actor, place)
+        effects.depart(world, actor, place, by_choice=True)
 
 
 def hand_over(world, actor, place, person):

@@ -1,7 +1,7 @@
 """Organizations and projects themselves, and the passing of time."""
 
 from tests.oracle import effects
-from tests.oracle.operations.refusals import codes, gate
+from tests.oracle.operations.refusals import codes, entry_codes, gate
 from tests.oracle.things import NEVER, PENDING_DAYS, SEATS, Grant, Key, Pending, Place
 
 
@@ -23,6 +23,7 @@ def create_project(world, actor, place, name, owner, own_id):
     yield gate(world, actor, place, "org.projects.create") or codes(
         INVALID_INPUT=world.model.single_owner and not owner,
         ALREADY_TAKEN=world.holder("project", own_id),
+        DEACTIVATED=world.model.creator_role and owner in place.barred,
     )
     world.places.append(Place(name, place, own_id=own_id))
     if world.model.single_owner:
@@ -37,7 +38,7 @@ def create_project(world, actor, place, name, owner, own_id):
 def delete_project(world, actor, place):
     yield gate(world, actor, place, "project.delete")
     world.places.remove(place)
-    for things in (world.invites, world.requests, world.offers):
+    for things in (world.invites, world.requests, world.offers, world.links):
         things[:] = [thing for thing in things if thing.place is not place]
 
 
@@ -63,20 +64,21 @@ def set_plan(world, place, plan):
     place.plan = plan
 
 
-def _outgrows(world, project, target):
-    """Whether those who would remain after a move are too many. Teams and invites don't move."""
+def _move_codes(world, actor, project, target):
+    """Those who would remain must be let in, and fit the plan. Teams and invites don't move."""
     held = [person for person in world.people if world.direct(person, project)]
     remaining = [person for person in held if world.model.guests or world.direct(person, target)]
-    return world.model.has_seats and len(remaining) > SEATS[target.plan]
+    too_many = codes(MEMBER_LIMIT=world.model.has_seats and len(remaining) > SEATS[target.plan])
+    return too_many.union(*(entry_codes(world, actor, project, each, target) for each in remaining))
 
 
 def offer(world, actor, place, target):
     at_once = world.can(actor, target, "org.projects.create")
-    yield gate(world, actor, place, "project.transfer") or codes(
+    moving = _move_codes(world, actor, place, target) if at_once else set()
+    yield gate(world, actor, place, "project.transfer") or moving | codes(
         INVALID_INPUT=target is place.parent,
         ALREADY_REQUESTED=world.open(world.offers, place),
         ROLE_ABOVE_OWN=not effects.could_offer(world, actor, place),
-        MEMBER_LIMIT=at_once and _outgrows(world, place, target),
     )
     world.offers.append(made := Pending(place, actor, world.today + PENDING_DAYS, target=target))
     if at_once:
@@ -88,10 +90,10 @@ def offer(world, actor, place, target):
 def accept_offer(world, actor, offer):
     allowed = world.can(actor, offer.target, "org.projects.create")
     again = offer.status == "ACCEPTED"
-    yield codes(NOT_FOUND=not allowed, FORBIDDEN=not allowed) or codes(
+    moving = _move_codes(world, actor, offer.place, offer.target) if world.is_open(offer) else set()
+    yield codes(NOT_FOUND=not allowed, FORBIDDEN=not allowed) or moving | codes(
         ALREADY_RESOLVED=offer.status == "LAPSED",
         EXPIRED=not again and offer.ends <= world.today,
-        MEMBER_LIMIT=world.is_open(offer) and _outgrows(world, offer.place, offer.target),
     )
     if not again:
         offer.status = "ACCEPTED"

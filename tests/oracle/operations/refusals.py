@@ -1,7 +1,7 @@
 """The reasons for a refusal that several operations share."""
 
 from tests.oracle.effects import exceeds
-from tests.oracle.things import NEVER, added
+from tests.oracle.things import NEVER, Key, added
 
 KEEP = "keep"  # no expiry is given
 
@@ -16,6 +16,24 @@ def gate(world, actor, place, permission=None):
     if not world.sees(actor, place):
         return {"NOT_FOUND"}
     return codes(FORBIDDEN=permission and not world.can(actor, place, permission))
+
+
+def outside_domains(world, person, organization, as_member):
+    """Whether they would be a new member, or a new guest, whom the policy keeps out."""
+    if as_member:
+        kept = organization.policy.members_only and not world.direct(person, organization)
+    else:
+        kept = organization.policy.guests_only and not world.belongs(person, organization)
+    return kept and person.domain not in organization.domains
+
+
+def entry_codes(world, granter, place, person, organization=None):
+    """What holds for every way in. `organization` is the one to which a project would move."""
+    organization = organization or place.organization
+    return codes(DEACTIVATED=person in organization.barred) or codes(
+        DOMAIN_NOT_ALLOWED=not isinstance(granter, Key)
+        and outside_domains(world, person, organization, as_member=not place.parent)
+    )
 
 
 def below_inherited(world, person, place, role):
@@ -63,6 +81,7 @@ def grant_codes(world, actor, place, person, role, until):
     never_own = bool(place.parent) and not world.model.changes_own_role
     changes = not grant or (grant.role, grant.until) != (role, until)
     return codes(
+        **dict.fromkeys(entry_codes(world, actor, place, person), True),
         OWNER_PROTECTED=world.is_sole_role(place, role) or world.is_sole_owner(person, place),
         OWN_MEMBERSHIP=actor is person
         and (never_own or rising or uncovering or outlives(world, actor, place, role, until)),

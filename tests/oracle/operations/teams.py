@@ -55,7 +55,9 @@ def holds_all_of(world, actor, team, until=NEVER):
 
 def _newcomer_codes(world, actor, team, person):
     if not (inside := world.direct(person, team.organization)):
-        return {"NOT_IN_ORGANIZATION" if world.belongs(person, team.organization) else "NOT_FOUND"}
+        known = world.belongs(person, team.organization)
+        barred = codes(DEACTIVATED=person in team.organization.barred)
+        return barred | {"NOT_IN_ORGANIZATION" if known else "NOT_FOUND"}
     above = not holds_all_of(world, actor, team, inside.until)
     return codes(
         OWN_MEMBERSHIP=above and actor is person,
@@ -76,6 +78,11 @@ def remove_from_team(world, actor, team, person):
         NOT_FOUND=person not in team.members
     )
     effects.take_from_team(world, team, person)
+
+
+def leave_team(world, actor, team):
+    yield codes(NOT_FOUND=actor not in team.members)
+    effects.take_from_team(world, team, actor)
 
 
 def grant_gate(world, actor, place):
