@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from tests.oracle import effects
 from tests.oracle.operations.refusals import codes, entry_codes, gate, outlives
-from tests.oracle.things import PENDING_DAYS, Link
+from tests.oracle.things import PENDING_DAYS, Key, Link
 
 
 def create_link(world, actor, place, role, until, uses):
@@ -30,6 +30,8 @@ def revoke_link(world, actor, link):
 
 def use_link(world, actor, link):
     place = link.place
+    if isinstance(actor, Key):
+        yield {"FORBIDDEN"}
     if not world.is_open(link) or world.direct(actor, place):
         yield codes(EXPIRED=not world.is_open(link))
         return
