@@ -6,13 +6,13 @@ quietly stop showing what it was written for.
 
 from collections import Counter
 
-from tests.oracle import backend_views, rules, team_views, views
+from tests.oracle import backend_views, join_views, rules, team_views, views
 from tests.oracle.callers import MANAGE, PLAIN
 from tests.oracle.machine import Game
 from tests.oracle.operations import loads
 from tests.oracle.operations.refusals import KEEP
 from tests.oracle.role_models import MODELS
-from tests.oracle.things import NEVER
+from tests.oracle.things import DOMAINS, NEVER, Policy
 
 _UNLESS_GIVEN = {"until": NEVER, "typed": True, "own_id": None, "maintainer": KEEP, "force": False}
 
@@ -59,6 +59,22 @@ class Stage(Game):
         await self.host("create_role", place=self.home, name=name, base=base, adds=frozenset(adds))
         return self.world.custom_roles[-1]
 
+    async def record(self, person, active=True, place=None):
+        place = place or self.home
+        if not place.connected:
+            await self.host("connect", place=place)
+        await self.host("create_record", place=place, person=person, active=active)
+        return place.records[person]
+
+    async def link(self, maker, role, uses=None, **given):
+        await self.move(maker, "create_link", role=role, uses=uses, **given)
+        return self.world.links[-1]
+
+    async def policy(self, *policy, place=None):
+        """The one domain is that of Ada, Cy and every other stranger, from the first."""
+        await self.host("set_domains", place=place or self.home, domains=DOMAINS[:1])
+        await self.host("set_policy", place=place or self.home, policy=Policy(*policy))
+
     async def load_with(self, *findings, prune=False, **changes):
         """Loads all that the organization holds, with these changes. None leaves a row out."""
         files = loads.Files.of(self.world, self.home, prune)
@@ -81,6 +97,8 @@ class Stage(Game):
             await views.compare(self.driver, viewer, PLAIN, permission)
             await team_views.compare(self.driver, viewer, PLAIN, self.bo, model.project.lowest)
         await backend_views.compare(self.driver, PLAIN, permission)
+        await join_views.compare(self.driver)
+        assert not self.barred_with_roles()
 
 
 def under(model):

@@ -30,6 +30,8 @@ class Person:
 class Key:
     """A service key, acting as itself."""
 
+    domain = None
+
     def __init__(self, *scopes):
         self.scopes = scopes
         self.reads = "read" in scopes or "manage" in scopes

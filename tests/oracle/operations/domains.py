@@ -3,7 +3,7 @@
 from tests.oracle import effects
 from tests.oracle.operations.custom_roles import role_gate
 from tests.oracle.operations.refusals import codes
-from tests.oracle.things import Key, Policy
+from tests.oracle.things import Policy
 
 
 def set_domains(world, actor, place, domains):
@@ -36,8 +36,6 @@ def joinable(world, person):
 
 
 def join(world, actor, place):
-    if isinstance(actor, Key):
-        yield {"FORBIDDEN"}
     yield set() if world.direct(actor, place) else _join_codes(world, actor, place)
     effects.enter(world, actor, place)
 

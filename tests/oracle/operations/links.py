@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from tests.oracle import effects
 from tests.oracle.operations.refusals import codes, entry_codes, gate, outlives
-from tests.oracle.things import PENDING_DAYS, Key, Link
+from tests.oracle.things import PENDING_DAYS, Link
 
 
 def create_link(world, actor, place, role, until, uses):
     roles = world.model.organization
     only_lowest = not place.parent and not world.model.invites_to_organization
-    yield gate(world, actor, place, place.to_invite) or codes(
-        OWNER_PROTECTED=world.is_sole_role(place, role) if place.parent else role == roles.top,
+    owns = world.is_sole_role(place, role) if place.parent else role == roles.top
+    yield gate(world, actor, place, place.to_invite) or codes(OWNER_PROTECTED=owns) | codes(
         NOT_SUPPORTED=only_lowest and role != roles.lowest,
         ROLE_ABOVE_OWN=effects.exceeds(world, actor, place, role, until),
     )
@@ -30,8 +30,6 @@ def revoke_link(world, actor, link):
 
 def use_link(world, actor, link):
     place = link.place
-    if isinstance(actor, Key):
-        yield {"FORBIDDEN"}
     if not world.is_open(link) or world.direct(actor, place):
         yield codes(EXPIRED=not world.is_open(link))
         return
