@@ -119,6 +119,7 @@ def depart(world, person, organization, by_choice=False):
 
 def bar(world, person, organization):
     organization.barred.add(person)
+    organization.departures[person] = Departure()  # it is a removal even if they had no role
     depart(world, person, organization)
 
 

@@ -17,7 +17,8 @@ async def compare(driver):
     reply = await driver.clients[READ].query(f"{{ {' '.join(fields)} }}")
     for n, place in enumerate(world.places):
         read = reply[f"p{n}"]
-        found = {"links": {each.id: each.uses for each in read.inviteLinks.nodes if each.active}}
+        listed = [each for each in read.inviteLinks.nodes if each.id not in world.lapsed]
+        found = {"links": {each.id: each.uses for each in listed if each.active}}
         expected = {"links": {each.id: each.uses for each in world.open(world.links, place)}}
         if not place.parent:
             found |= {

@@ -99,6 +99,16 @@ async def domains_are_checked_again_on_accepting_unless_a_key_invited(s):
     await s.move(insider, "join", place=s.home)
 
 
+@under("studio")
+async def those_who_are_in_carry_on_when_the_domains_close(s):
+    await s.policy("OFF", True, True)
+    await s.move(s.ada, "set_role", place=s.home, person=s.bo, role="admin")
+    await s.move(s.bo, "create_project", place=s.home, name="Hill", owner=None)
+    await s.move(s.ada, "make_guest", place=s.home, person=s.di)
+    await s.move(s.ada, "invite", "DOMAIN_NOT_ALLOWED", place=s.home, person=s.di, role="member")
+    await s.load_with("domains", memberships={(s.home, s.di): Grant("member")})
+
+
 @pytest.mark.parametrize(
     "scene", [each for each in list(globals().values()) if hasattr(each, "model")]
 )

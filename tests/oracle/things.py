@@ -30,7 +30,7 @@ class Person:
 class Key:
     """A service key, acting as itself."""
 
-    domain = None
+    domain, suspended = None, False  # for judging a call that only a person may make
 
     def __init__(self, *scopes):
         self.scopes = scopes

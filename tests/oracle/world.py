@@ -14,7 +14,7 @@ class World:
         self.teams, self.custom_roles = [], []  # the deleted ones too
         self.gone = []  # those who were merged into someone else
         self.invites, self.requests, self.offers, self.links = [], [], [], []
-        self.lapsed = set()  # the ids of invites and requests that ended with a membership
+        self.lapsed = set()  # the ids of invites, links and requests that ended with a membership
 
     @property
     def organizations(self):

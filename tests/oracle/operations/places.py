@@ -102,7 +102,7 @@ def accept_offer(world, actor, offer):
 
 def wait(world, days):
     yield set()
-    waiting = [each for each in world.invites + world.requests if world.is_open(each)]
+    waiting = [each for each in world.invites + world.links + world.requests if world.is_open(each)]
     for _ in range(days):
         world.today += 1
         effects.settle(world)
