@@ -108,7 +108,7 @@ def warnings(world, files):
 
     def kept_out(place, person):
         as_guest = (home, person) not in after.memberships
-        checked = person not in home.barred and (place is home or as_guest)
+        checked = place is home or as_guest
         return checked and outside_domains(world, person, home, as_member=place is home)
 
     def lacks(held, rows, skipped=frozenset()):
