@@ -92,6 +92,8 @@ async def _creator(change: Change, organization: Place, owner_id: str | None) ->
         return None
     owner = await named_owner(change, owner_id)
     await change.load.roles([organization], [owner.id])
+    if organization.organization.guests_from_domains_only:
+        await change.load.guests(organization, [owner.id])
     return owner
 
 

@@ -2,15 +2,16 @@
 
 from uuid import UUID
 
-from app.access.facts import custom_role_facts
+from app.access.facts import Question, custom_role_facts
 from app.db.fragments import TOKEN_DOMAINS, is_pending, may_join_by_domain
 from app.db.sql import Row
 from app.domain.granting import invite_permission
+from app.domain.ids import PlaceId
 from app.domain.join_policy import BARS_JOINING, domain_of
 from app.domain.tokens import hash_token
 from app.reads.members import PERSON
 from app.reads.pages import Listing, after_name, by_name, newest_first, on_parent_project
-from app.reads.places import access_in, place_columns, place_joins
+from app.reads.places import access_in, answers, place_columns, place_joins
 from app.reads.reader import Reader
 
 MOST_JOINABLE = 200
@@ -56,7 +57,17 @@ async def links(reader: Reader, ids: list[UUID]) -> dict[UUID, Row]:
 
 async def active_link(reader: Reader, token: str) -> Row | None:
     sql = f"{_LINKS} WHERE token_hash = :hash AND {is_pending('invite_links')}"
-    return next(iter(await reader.fetch(sql, hash=hash_token(token))), None)
+    link = next(iter(await reader.fetch(sql, hash=hash_token(token))), None)
+    return link if link and await _maker_may_invite(reader, link) else None
+
+
+async def _maker_may_invite(reader: Reader, link: Row) -> bool:
+    """Their role may have expired, which ends the link before any sweep says so."""
+    if link["sender_id"] is None:
+        return True
+    asked = Question(PlaceId.of(link["organization_id"], link["project_id"]), link["sender_id"])
+    maker = (await answers(reader, [asked])).get(asked)
+    return bool(maker and maker.access.allows(invite_permission(maker.access)))
 
 
 async def policies(reader: Reader, organization_ids: list[UUID]) -> dict[UUID, Row]:

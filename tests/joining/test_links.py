@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.expiry.limits import END, end, set_until
 from tests.support import lifecycle, merging, teams
 from tests.support.joining import link_now, make_link, use_link
 
@@ -66,6 +67,15 @@ async def test_a_link_ends_for_good(acme, refused, cause):
         await lifecycle.offer(key, project, await founder.create_organization(roleModel="standard"))
     async with refused("EXPIRED"):
         await use_link(person, link)
+
+
+async def test_a_link_has_no_preview_once_its_makers_role_has_expired(acme):
+    maker = await acme.member(direct="admin")
+    await set_until(acme.founder, acme.project, maker, "admin", END)
+    link = await make_link(maker, acme.project, "viewer", membershipExpiresAt=lifecycle.in_days(9))
+    assert await preview(acme, link)
+    await end(acme.roster, acme.project, maker)
+    assert await preview(acme, link) is None
 
 
 @pytest.mark.parametrize("place", ["project", "organization", "team", "team's role", "whole team"])

@@ -104,6 +104,8 @@ async def those_who_are_in_carry_on_when_the_domains_close(s):
     await s.policy("OFF", True, True)
     await s.move(s.ada, "set_role", place=s.home, person=s.bo, role="admin")
     await s.move(s.bo, "create_project", place=s.home, name="Hill", owner=None)
+    await s.stranger()
+    await s.host("create_project", place=s.home, name="Dale", owner=await s.stranger())
     await s.move(s.ada, "make_guest", place=s.home, person=s.di)
     await s.move(s.ada, "invite", "DOMAIN_NOT_ALLOWED", place=s.home, person=s.di, role="member")
     await s.load_with("domains", memberships={(s.home, s.di): Grant("member")})
