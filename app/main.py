@@ -44,7 +44,7 @@ def create_app(settings: Settings, database_url: str) -> Starlette:
 
     routes = [
         endpoint.ROUTE,
-        WebSocketRoute("/graphql", GraphQLSocket()),
+        WebSocketRoute("/graphql", GraphQLSocket(settings.cors_origins)),
         Route("/api/admin/members", admin.add_member, methods=["POST"]),
         Route("/api/projects/{id:path}/members.csv", export.of_project, middleware=COMPRESSED),
         Route(

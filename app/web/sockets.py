@@ -237,13 +237,18 @@ class GraphQLSocket(GraphQL[WebSocket, None]):
     graphql_transport_ws_handler_class = _Handler
     graphql_ws_handler_class = _OlderHandler  # type: ignore[assignment]
 
-    def __init__(self) -> None:
+    def __init__(self, origins: list[str]) -> None:
         super().__init__(
             schema,
             subscription_protocols=[GRAPHQL_TRANSPORT_WS_PROTOCOL, GRAPHQL_WS_PROTOCOL],
             connection_init_wait_timeout=timedelta(seconds=10),
             max_subscriptions_per_connection=None,
         )
+        self._origins = origins
+
+    def is_websocket_origin_allowed(self, request: WebSocket, origin: str) -> bool:
+        """As for HTTP. Strawberry asks only about origins other than the server's own."""
+        return "*" in self._origins or origin in self._origins
 
     async def get_context(
         self, request: Request | WebSocket, response: Response | WebSocket

@@ -2,6 +2,7 @@ import hashlib
 import json
 
 import pytest
+from websockets.exceptions import InvalidStatus
 
 from app.api.execution import documents
 from tests.support.sockets import open_socket
@@ -29,6 +30,24 @@ async def test_cors_opens_only_to_the_listed_origins(roster, start_roster, http)
             assert response.headers.get("Access-Control-Allow-Origin") == allowed
         assert preflight.is_success == bool(allowed)
         assert not allowed or "authorization" in preflight.headers["Access-Control-Allow-Headers"]
+
+
+async def test_a_socket_opens_to_the_same_origins(roster, start_roster):
+    listed = await start_roster(roster, cors_origins=[ORIGIN, "capacitor://localhost"])
+    to_all = await start_roster(roster, cors_origins=["*"])
+    for server, origin in [
+        (listed, ORIGIN),
+        (listed, "capacitor://localhost"),
+        (to_all, ORIGIN),
+        (roster, roster.url),
+    ]:
+        async with open_socket(server.anonymous, init=False, origin=origin) as socket:
+            await socket.init(None)
+            assert (await socket.receive()).type == "connection_ack"
+    for server, origin in [(listed, f"{ORIGIN}.example.net"), (listed, "null"), (roster, ORIGIN)]:
+        with pytest.raises(InvalidStatus, match="403"):
+            async with open_socket(server.anonymous, origin=origin):
+                pass
 
 
 @pytest.mark.parametrize(("accepted", "encoding"), [("gzip", "gzip"), ("identity", None)])
