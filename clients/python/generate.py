@@ -23,11 +23,14 @@ BLOCKING_NAMES = {
     "AsyncCalls": "Calls",
     "AsyncClient": "Client",
     "AsyncConnection": "Connection",
+    "AsyncHTTPTransport": "HTTPTransport",
     "AsyncItems": "Items",
+    "AsyncPools": "Pools",
     "AsyncRoster": "Roster",
     "AsyncWaysIn": "WaysIn",
     "aclose": "close",
     "asyncio": "time",
+    "this_loop": "this_process",
 }
 
 

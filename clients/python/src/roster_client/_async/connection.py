@@ -18,6 +18,7 @@ from roster_client.events import Event
 from roster_client.retries import pause_after
 
 from .items import AsyncItems
+from .pools import AsyncPools
 
 logger = logging.getLogger("roster_client")
 
@@ -47,14 +48,14 @@ class AsyncConnection:
         self._has_service_key = key.startswith("rsk_")
         self._timeout = timeout
         self._retries = retries
-        self._http = http or httpx.AsyncClient()
-        self._owns_http = http is None
+        self._pools = AsyncPools(self._url, http)
+        self._owns_pools = True
 
     def acting_for(self, user: ids.UserId) -> Self:
         """A client with exactly this user's rights. It is cheap, and shares the connections."""
         acting = copy.copy(self)
         acting._headers = {**self._headers, b"Roster-User": ids.user_header(user)}
-        acting._owns_http = False
+        acting._owns_pools = False
         return acting
 
     @property
@@ -62,8 +63,8 @@ class AsyncConnection:
         return b"Roster-User" in self._headers or not self._has_service_key
 
     async def aclose(self) -> None:
-        if self._owns_http:
-            await self._http.aclose()
+        if self._owns_pools:
+            await self._pools.aclose()
 
     async def __aenter__(self) -> Self:
         return self
@@ -104,10 +105,11 @@ class AsyncConnection:
 
     async def _post(self, body: bytes) -> httpx.Response:
         try:
-            return await self._http.post(
+            return await self._pools.current().post(
                 self._url,
                 content=body,
                 headers=self._headers,
+                auth=httpx.Auth(),  # Or a password in the URL would take the key's place.
                 timeout=self._timeout,
                 follow_redirects=False,
             )

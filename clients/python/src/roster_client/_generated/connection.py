@@ -19,6 +19,7 @@ from roster_client.events import Event
 from roster_client.retries import pause_after
 
 from .items import Items
+from .pools import Pools
 
 logger = logging.getLogger("roster_client")
 
@@ -48,14 +49,14 @@ class Connection:
         self._has_service_key = key.startswith("rsk_")
         self._timeout = timeout
         self._retries = retries
-        self._http = http or httpx.Client()
-        self._owns_http = http is None
+        self._pools = Pools(self._url, http)
+        self._owns_pools = True
 
     def acting_for(self, user: ids.UserId) -> Self:
         """A client with exactly this user's rights. It is cheap, and shares the connections."""
         acting = copy.copy(self)
         acting._headers = {**self._headers, b"Roster-User": ids.user_header(user)}
-        acting._owns_http = False
+        acting._owns_pools = False
         return acting
 
     @property
@@ -63,8 +64,8 @@ class Connection:
         return b"Roster-User" in self._headers or not self._has_service_key
 
     def close(self) -> None:
-        if self._owns_http:
-            self._http.close()
+        if self._owns_pools:
+            self._pools.close()
 
     def __enter__(self) -> Self:
         return self
@@ -105,10 +106,11 @@ class Connection:
 
     def _post(self, body: bytes) -> httpx.Response:
         try:
-            return self._http.post(
+            return self._pools.current().post(
                 self._url,
                 content=body,
                 headers=self._headers,
+                auth=httpx.Auth(),  # Or a password in the URL would take the key's place.
                 timeout=self._timeout,
                 follow_redirects=False,
             )
