@@ -79,7 +79,8 @@ async def join_automatically(change: Change, user: User) -> None:
     """For a sign-in, which has locked the organizations of `JOINING_AUTOMATICALLY`."""
     ledger = change.ledger
     locked = (o for o in ledger.organizations.values() if o.domain_join == DomainJoin.AUTOMATIC)
-    places = [place for o in locked if _is_open_to(place := ledger.place(o.id), user)]
+    covered = (ledger.place(o.id) for o in locked if change.limits.covers(o.id))
+    places = [place for place in covered if _is_open_to(place, user)]
     if places:
         await change.load.people(places, [user.id])
     for place in places:

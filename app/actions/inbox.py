@@ -19,7 +19,9 @@ async def mark_read(change: Change, notification_ids: Sequence[str] | None) -> O
         raise too_large("many ids", limit, "max_batch_rows")
     await change.sql.execute(
         """UPDATE notifications SET read_at = now()
-        WHERE user_id = :user AND in_app AND read_at IS NULL AND (:every OR id = ANY(:ids))""",
+        WHERE user_id = :user AND in_app AND read_at IS NULL AND (:every OR id = ANY(:ids))
+            AND organization_id = coalesce(:only, organization_id)""",
+        only=change.limits.organization_id,
         user=require_person(change.caller).id,
         every=notification_ids is None,
         ids=[Kind.NOTIFICATION.parse(each, "notificationIds") for each in notification_ids or ()],

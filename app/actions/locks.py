@@ -2,6 +2,7 @@
 
 One lock per organization puts its writes in a row, so that no rule has a race to think of.
 Organizations are locked at once and in the order of their ids, and before any user.
+A session that is limited to one organization finds no other to lock, and so can change no other.
 """
 
 from collections.abc import Collection, Iterable
@@ -130,7 +131,8 @@ async def lock_items(
     owners = f"ARRAY(SELECT organization_id FROM {table.__tablename__} WHERE {where})"
     owners += f" || ARRAY({also})" if also else ""
     await lock(change, owners, portion=expiry.PORTION, **values)
-    items = await change.store.load(table, where, **values)
+    found = await change.store.load(table, where, **values)
+    items = [item for item in found if change.limits.covers(item.organization_id)]
     require_locked(change, (item.organization_id for item in items))
     await change.load.projects(getattr(item, "project_id", None) for item in items)
     return items
@@ -163,10 +165,13 @@ async def _lock_rows(
     change: Change, ids: str, people: Collection[UUID] = (), /, **values: object
 ) -> list[Organization]:
     """All else is read afterwards: a statement sees nothing that is committed while it waits."""
-    where = f"id = ANY({ids}) ORDER BY id FOR NO KEY UPDATE"
+    among = f"id = ANY({ids})"
+    if only := change.limits.organization_id:
+        among, values = f"{among} AND id = :only", {**values, "only": only}
+    where = f"{among} ORDER BY id FOR NO KEY UPDATE"
     [locked], [wanted, *_] = await change.store.load_together(
         [(Organization, where if change.waits_for_locks else f"{where} SKIP LOCKED")],
-        f"ARRAY(SELECT id FROM organizations WHERE id = ANY({ids}))",
+        f"ARRAY(SELECT id FROM organizations WHERE {among})",
         *([_LOCKING_PEOPLE] if people else ()),
         people=people,
         **values,

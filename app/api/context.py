@@ -46,7 +46,7 @@ class Context:
     def allow_standbys(self) -> None:
         """For what only reads. A mutation stays on the primary, which has what it wrote."""
         if replicas := self.services.replicas:
-            self.reader.sql = FreshReads(replicas, self.mark)
+            self.reader.read_from(FreshReads(replicas, self.mark))
             self.mark = None
 
     def become(self, caller: Caller) -> None:
@@ -58,6 +58,10 @@ class Context:
         """Drop all that was read, roles above all."""
         self._loaders: dict[object, Loader[Any, Any]] = {}
         self.made: dict[object, Any] = {}  # objects that many rows of a page lead to
+
+    def may_send(self, mutation: str) -> bool:
+        """As far as the session's limits go."""
+        return self.reader.limits.allow(mutation)
 
     def load(self, read: Read[Key, Value], key: Key) -> Loading[Value | None]:
         """One value of a batched read, or None if there is none that the caller may see."""

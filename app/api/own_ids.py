@@ -30,6 +30,9 @@ class WithOwnIds(FieldExtension):
         shape = _shape_of(field.arguments)
         return cls(shape) if shape else None
 
+    def reads(self, arguments: set[str]) -> bool:
+        return not arguments.isdisjoint(self._shape)
+
     async def resolve_async(
         self, next_: AsyncExtensionResolver, source: Any, info: Info, **kwargs: Any
     ) -> Any:

@@ -122,7 +122,7 @@ class Subscription:
 
 async def _places_with_changes(context: Context) -> AsyncGenerator[str, None]:
     """An event names the places to look at, so its cost doesn't grow with all that they reach."""
-    reach = Reach(context.services, require_person(context.caller).id)
+    reach = Reach(context.services, require_person(context.caller))
     with context.services.hub.watch(live.AccessWatch) as watch:
         watch.follow(_own_topics(context))
         events, is_first, idle_looks = [live.MISSED], True, 0

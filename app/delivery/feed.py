@@ -25,7 +25,7 @@ def _person(name: str, column: str, own_id: str) -> str:
 
 
 _AUDITED = """id, organization_id, project_id, project_name, action, actor_id, service_key_name,
-    subject_id, subject_email, former_holder_id, details, created_at"""
+    session_key_name, subject_id, subject_email, former_holder_id, details, created_at"""
 
 # What the events of a batch mostly have in common. It is sent, and made into JSON, once.
 _SHARED = {
@@ -38,6 +38,7 @@ _SHARED = {
     "actor_id": "uuid",
     "actor_own_id": "text",
     "service_key_name": "text",
+    "session_key_name": "text",
     "created_at": "timestamptz",
 }
 _OWN = {
@@ -58,7 +59,8 @@ _SHARED_DATA = f"""
     {_part("organization", Kind.ORGANIZATION, "organization_id", "organization_own_id")}
     || {_part("project", Kind.PROJECT, "project_id", "project_own_id")}
     || {_person("actor", "actor_id", "actor_own_id")}
-    || jsonb_strip_nulls(jsonb_build_object('serviceKeyName', service_key_name))"""
+    || jsonb_strip_nulls(jsonb_build_object(
+        'serviceKeyName', service_key_name, 'sessionKeyName', session_key_name))"""
 
 _PUBLISH = f"""
     given AS (

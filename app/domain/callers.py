@@ -7,6 +7,7 @@ from uuid import UUID
 
 from app.domain.addresses import invite_key
 from app.domain.errors import ErrorCode, Refusal, unauthenticated
+from app.domain.session_limits import NO_LIMITS, Limits
 
 
 class Scope(StrEnum):
@@ -26,6 +27,7 @@ class Person:
     expires_at: datetime | None = None
     external_id: str | None = None
     key: "Service | None" = None  # the key that acts for them, in place of a session
+    limits: Limits = NO_LIMITS
 
     @property
     def invite_key(self) -> str:
@@ -57,6 +59,10 @@ def user_id_of(caller: Caller) -> UUID | None:
 def key_of(caller: Caller) -> Service | None:
     """The key that the request carries, whether it acts as itself or for someone."""
     return caller.key if isinstance(caller, Person) else caller
+
+
+def limits_of(caller: Caller) -> Limits:
+    return caller.limits if isinstance(caller, Person) else NO_LIMITS
 
 
 def has_scope(caller: Caller, scope: Scope) -> bool:

@@ -39,6 +39,7 @@ class ErrorCode(StrEnum):
     IN_USE = "IN_USE"
     DOMAIN_NOT_ALLOWED = "DOMAIN_NOT_ALLOWED"
     DEACTIVATED = "DEACTIVATED"
+    CONFLICT = "CONFLICT"
 
 
 _NOT_FOR_THE_USER_TO_FIX = frozenset(

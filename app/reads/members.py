@@ -26,6 +26,7 @@ _OF_FIELDS = {
 }
 PERSON = ", ".join([_PERSON, *_OF_FIELDS.values()])
 OPTIONAL = frozenset({*_OF_FIELDS, "addedAt"})  # the fields for which a page reads a column more
+_SHOWING_EMAIL = frozenset({"visibleEmail"})
 
 AFTER, BY_NAME = after_name("m", "user_id"), by_name("m", "user_id")
 SEES_ADDRESS = ":sees_listed_addresses OR m.user_id = :user_id"
@@ -47,6 +48,11 @@ def with_people(
     return f"""SELECT {columns} m.sort_name, {person} FROM ({page}) m
         CROSS JOIN LATERAL (SELECT * FROM users WHERE id = m.user_id LIMIT 1) u
         ORDER BY m.sort_name, m.user_id"""
+
+
+def _asked_for(reader: Reader) -> frozenset[str]:
+    asked = reader.asked_among(OPTIONAL)
+    return asked | {"email"} if reader.asked_among(_SHOWING_EMAIL) else asked
 
 
 def _added_if_in(fields: frozenset[str]) -> str:
@@ -87,7 +93,7 @@ def of_project(
 ) -> Listing:
     terms = search_as(viewer, search)
     if not (terms or inactive_since) and role is None:
-        return everyone(viewer.model, reader.asked_among(OPTIONAL), on_project=True)
+        return everyone(viewer.model, _asked_for(reader), on_project=True)
     key = None if role is None else viewer.ladder.parse(role).key
     listing = _of_project(
         searching=bool(terms), inactive=bool(inactive_since), by_role=key is not None
@@ -129,7 +135,7 @@ def of_organization(
 ) -> Listing:
     terms = search_as(viewer, search)
     if not (terms or inactive_since) and role is None:
-        return everyone(viewer.model, reader.asked_among(OPTIONAL), on_project=False)
+        return everyone(viewer.model, _asked_for(reader), on_project=False)
     roles = viewer.ladder if role is None else [viewer.ladder.parse(role)]
     listing = _of_organization(searching=bool(terms), inactive=bool(inactive_since))
     return listing.given(**terms, **_since(inactive_since), roles=tuple(r.key for r in roles))

@@ -56,7 +56,7 @@ async def answers_as_activity(reader: Reader, questions: list[Question]) -> dict
     found = await answers(reader, questions)
     for answer in found.values():
         if answer.access.is_member:
-            reader.services.activity.note(answer.organization_id, answer.user_id)
+            reader.note_activity(answer.organization_id, answer.user_id)
     return found
 
 

@@ -11,6 +11,7 @@ from app.access.reach import (
 )
 from app.db.fragments import is_suspended
 from app.domain.errors import invalid
+from app.domain.ids import Kind
 from app.domain.role_model import RoleModels
 from app.reads import tallies
 from app.reads.pages import Listing, after_name, by_name, once_each
@@ -36,6 +37,7 @@ _OF_FIELDS = {
     },
 }
 OPTIONAL = frozenset({*_OF_FIELDS, "memberCount"})
+FOR_IDS = frozenset({"externalId"})
 
 # Null while the counters hold a row that has expired. The count is then read as any project's is.
 _PER_ORGANIZATION = f""", whole AS MATERIALIZED (
@@ -47,19 +49,29 @@ _MEMBER_COUNT = f""", (SELECT inheriting FROM whole WHERE id = seen.organization
 
 
 def of_user(
-    reader: Reader, search: str | None = None, permission: str | None = None, *, is_caller: bool
+    reader: Reader,
+    search: str | None = None,
+    permission: str | None = None,
+    organization_id: str | None = None,
+    *,
+    is_caller: bool,
+    fields: frozenset[str] | None = None,
 ) -> Listing:
     """Under a user: those that they see in their organizations, or have a role on."""
-    models, terms, fields = reader.models, search_values(search), reader.asked_among(OPTIONAL)
-    if is_caller and not terms and permission is None:
+    models, terms = reader.models, search_values(search)
+    fields = reader.asked_among(OPTIONAL) if fields is None else fields
+    if is_caller and not terms and permission is None and organization_id is None:
         return all_of_caller(models, fields)
     listing = _listing(
         "users",
         fields,
         searching=bool(terms),
         by_permission=permission is not None,
+        by_organization=organization_id is not None,
         is_caller=is_caller,
     ).given(**terms, **count_parameters(models))
+    if organization_id is not None:
+        listing = listing.given(only=Kind.ORGANIZATION.parse(organization_id, "organizationId"))
     if permission is None:
         return listing.given(**project_parameters(models))
     if not any(permission in model.project_roles.permissions for model in models):
@@ -88,11 +100,14 @@ def _listing(
     *,
     searching: bool,
     by_permission: bool = False,
+    by_organization: bool = False,
     is_caller: bool = True,
 ) -> Listing:
     user, within = ("parent.id", None) if parent == "users" else (":user_id", "parent.id")
     seen = partial(projects_of_person, user=user, within=within, by_permission=by_permission)
     where = name_matches("p") if searching else "TRUE"
+    if by_organization:
+        where += " AND o.id = :only"
     if by_permission:
         where += f" AND NOT {is_suspended(user)}"
     rows = partial(seen, f"{where} AND {after_name('p')}", by_name("p"))

@@ -11,9 +11,11 @@ from uuid import UUID
 from app.access import facts
 from app.access.facts import Answer, Question
 from app.access.reach import project_parameters, projects_of_person
+from app.db.confined import confined
 from app.db.fragments import FENCE
 from app.db.shared_reads import MOST_SHARED_KEYS
 from app.domain.access import Access
+from app.domain.callers import Person
 from app.domain.ids import Kind, PlaceId
 from app.services import Services
 
@@ -41,8 +43,9 @@ _EVERYWHERE, _IN_ORGANIZATION = _places(None), _places(":organization_id")
 class Reach:
     """Places go by their public ids. Those are interned, since many people reach the same."""
 
-    def __init__(self, services: Services, user_id: UUID) -> None:
-        self._services, self._user_id = services, user_id
+    def __init__(self, services: Services, person: Person) -> None:
+        self._services, self._user_id = services, person.id
+        self._sql = confined(services.db, person.limits.organization_id)
         self._by_organization: dict[UUID, dict[str, Access]] = {}
         self._ends: dict[str, datetime] = {}
 
@@ -61,7 +64,7 @@ class Reach:
     async def places_in(self, organization_id: UUID | None) -> list[str]:
         """Those that they reached at the last look, or may reach now. None is everywhere."""
         async with self._services.hub.long_reads:
-            listed: str = await self._services.db.fetchval(
+            listed: str = await self._sql.fetchval(
                 _IN_ORGANIZATION if organization_id else _EVERYWHERE,
                 user_id=self._user_id,
                 organization_id=organization_id,
@@ -80,7 +83,7 @@ class Reach:
 
     async def _ask(self, places: Collection[str]) -> dict[str, Answer | None]:
         asked = [Question(PlaceId.either(each, "id"), self._user_id) for each in places]
-        found = await facts.answer(self._services.db, self._services.models, asked)
+        found = await facts.answer(self._sql, self._services.models, asked)
         return dict(zip(places, map(found.get, asked), strict=True))
 
     def _note(self, answers: dict[str, Answer | None]) -> Iterator[str]:

@@ -8,7 +8,7 @@ from starlette.responses import Response
 from app.actions.invites.send import InviteRow, invite_people
 from app.actions.transaction import transact
 from app.actions.transaction.batch import BatchOptions
-from app.domain.callers import Service, require_actor
+from app.domain.callers import Service, limits_of, require_actor
 from app.domain.errors import Refusal, forbidden, invalid, not_found
 from app.domain.ids import Kind, PlaceId
 from app.domain.permissions import OrganizationPermission
@@ -26,6 +26,7 @@ async def add_member(request: Request) -> Response:
     services = request.app.state.services
     caller = await caller_of(request)
     require_actor(caller)
+    limits_of(caller).require("organizationMembersInvite")
     body, reader = await _body(request), Reader(services, caller)
     given = body.get("organizationId")
     if given is None:

@@ -41,7 +41,9 @@ MUTATIONS = {
     ),
     "billingLinkCreate": change(MANAGE, ORGANIZATION, "owner"),
     "billingLinkRevoke": change(MANAGE, "billingLinkId: $billing_link"),
-    "consoleLinkCreate": change("sessions", "userId: $member, resourceId: $project"),
+    "consoleLinkCreate": change(
+        "sessions", f"userId: $member, resourceId: $project, {ORGANIZATION}"
+    ),
     "customRoleCreate": change(
         MANAGE, f'{ORGANIZATION}, name: "New", baseRole: "reader", addedPermissions: []', "owner"
     ),
@@ -102,7 +104,7 @@ MUTATIONS = {
         MANAGE, f'{PROJECT}, rows: [{{ teamId: $team, role: "writer" }}]', "owner"
     ),
     "projectUpdate": change(MANAGE, f'{PROJECT}, name: "Renamed"', "owner"),
-    "sessionCreate": change("sessions", "email: $address"),
+    "sessionCreate": change("sessions", f"userId: $member, {ORGANIZATION}"),
     "sessionsEnd": change("sessions manage", "userId: $member"),
     "signOut": change(NO_KEY, "", "member"),
     "teamCreate": change(MANAGE, f'{ORGANIZATION}, name: "New"', "owner"),
@@ -152,6 +154,10 @@ CALLS = {f"Mutation.{name}": call for name, call in MUTATIONS.items()} | {
     "Query.organizations": Call(READ),
     "Query.project": Call(f"check {READ}", "id: $project", "guest"),
     "Query.team": Call(READ, "id: $team", "member"),
+    "Account.projects": Call(READ, ORGANIZATION),
+    "Account.projectIds": Call(READ, ORGANIZATION),
+    "Viewer.projects": Call(NO_KEY, ORGANIZATION, "member"),
+    "Viewer.projectIds": Call(NO_KEY, ORGANIZATION, "member"),
     "Organization.auditEvents": Call(READ, _LOG_FILTER, "owner"),
     "Organization.directoryUsers": Call(READ, "userId: $employee"),
     "Project.accessOf": Call(f"check {READ}", "userId: $member", "owner"),
@@ -169,6 +175,8 @@ NEEDS_PLANS = {"BillingSummary.organizationId"}
 
 # How to reach the object that has the field.
 PARENTS = {
+    "Account": "account(id: $member)",
+    "Viewer": "viewer",
     "Organization": "organization(id: $organization)",
     "Project": "project(id: $project)",
     "Team": "team(id: $team)",

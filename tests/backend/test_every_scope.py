@@ -1,28 +1,20 @@
 """What each scope may do: every mutation, subscription and field, called with a key of each."""
 
-import json
-from collections import deque
 from contextlib import nullcontext
-from dataclasses import dataclass, field
 
 import pytest
 from graphql import get_named_type, is_object_type
 
 from app.domain.callers import Scope
 from tests.backend.calls import CALLS, NEEDS_PLANS, SIGNING_IN
+from tests.backend.crawl import SAME_AS_NODE, crawl
 from tests.backend.scene import Scene
 from tests.backend.walking import (
     SCHEMA,
-    Operation,
-    answer_in,
+    assert_refused,
     assert_worked,
-    called,
-    needs_arguments,
     operation_of,
-    problems_in,
 )
-
-REFUSALS = {"FORBIDDEN", "NOT_FOUND", "UNAUTHENTICATED"}
 
 
 def test_every_mutation_and_subscription_has_a_call():
@@ -32,14 +24,6 @@ def test_every_mutation_and_subscription_has_a_call():
         for name in type.fields.keys() - SIGNING_IN
     }
     assert wanted - CALLS.keys() == set(), "Add it to calls.py."
-
-
-def assert_refused(reply, caller):
-    """Refused as a whole, hidden, or refused in its one row."""
-    codes = {*reply.codes, *problems_in(reply.data)}
-    assert codes <= REFUSALS, (caller, reply)
-    assert codes or answer_in(reply) is None, (caller, reply)
-    assert not reply.errors or answer_in(reply) is None, (caller, reply)
 
 
 @pytest.mark.parametrize("name", CALLS)
@@ -69,8 +53,6 @@ async def test_a_call_is_allowed_to_its_scopes_and_refused_to_all_others(roster,
 
 # Fields
 
-SAME_AS_NODE = "Query._entities"  # for every scope, as tests/schema/test_subgraph.py shows
-
 
 def fields_of(*types):
     return {f"{type}.{name}" for type in types for name in SCHEMA.type_map[type].fields}
@@ -88,50 +70,6 @@ def reachable(type, found):
             if is_object_type(inner := get_named_type(each.type)) and inner.name != "Viewer":
                 reachable(inner, found)
     return found
-
-
-@dataclass
-class Crawl:
-    """What a caller met on following every field that gave them an object."""
-
-    asked: set = field(default_factory=set)
-    refused: set = field(default_factory=set)
-    given: set = field(default_factory=set)
-    text: str = ""
-
-
-def objects_at(data, path):
-    found = [data]
-    for step in path:
-        values = [each[step.partition("(")[0]] for each in found]
-        found = [x for v in values for x in (v if isinstance(v, list) else [v]) if x]
-    return found
-
-
-async def crawl(caller, scene):
-    met, followed, waiting = Crawl(), set(), deque([(SCHEMA.query_type, [])])
-    while waiting:
-        type, path = waiting.popleft()
-        for name, each in type.fields.items():
-            label, inner = f"{type}.{name}", get_named_type(each.type)
-            if label in met.given or label == SAME_AS_NODE:
-                continue
-            assert label in CALLS or not needs_arguments(each), f"Add {label} to calls.py."
-            here = [*path, called(type, name)]
-            end = "{ __typename }" if hasattr(inner, "fields") else ""
-            operation = Operation("query", f"{' { '.join(here)} {end} {'}' * len(path)}")
-            reply = await operation.send(caller, scene, await operation.values(scene.value))
-            assert set(reply.codes) <= {"FORBIDDEN", "UNAUTHENTICATED"}, (here, reply)
-            met.asked.add(label)
-            met.text += json.dumps(reply.data)
-            if reply.errors:
-                met.refused.add(label)
-            elif objects_at(reply.data, here):
-                met.given.add(label)
-                if is_object_type(inner) and label not in followed:
-                    followed.add(label)
-                    waiting.append((inner, here))
-    return met
 
 
 @pytest.fixture(scope="module")

@@ -25,6 +25,7 @@ from tests.support.replies import Reply
 from tests.support.sockets import open_socket
 
 SCHEMA = build_schema(str(schema))
+REFUSALS = {"FORBIDDEN", "NOT_FOUND", "UNAUTHENTICATED"}
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,14 @@ def problems_in(value):
 def assert_worked(reply):
     assert answer_in(reply), reply
     assert (reply.errors, problems_in(reply.data)) == ([], []), reply
+
+
+def assert_refused(reply, caller):
+    """Refused as a whole, hidden, or refused in its one row."""
+    codes = {*reply.codes, *problems_in(reply.data)}
+    assert codes <= REFUSALS, (caller, reply)
+    assert codes or answer_in(reply) is None, (caller, reply)
+    assert not reply.errors or answer_in(reply) is None, (caller, reply)
 
 
 def needs_arguments(field):

@@ -97,15 +97,12 @@ async def test_the_service_stops_while_the_database_is_frozen(deployment, has_wo
     await service.stop()
 
 
-async def test_the_pool_is_full(deployment):
+async def test_stalled_writes_leave_a_connection_for_reads(deployment):
     service = await deployment.serve(pool_size=2, **PATIENT)
     async with Load.on(deployment, service) as load:
-
-        async def is_refused():
-            return await load.check(load.founder) == UNAVAILABLE
-
-        async with deployment.writes_stalled():  # Each of the two writers holds a connection.
-            await until(is_refused)
+        async with deployment.writes_stalled():
+            await load.meets(UNAVAILABLE, times=2)
+            assert await load.check(load.founder) is True
         await load.meets(OK)
         assert await load.check(load.founder) is True
         await load.verify()

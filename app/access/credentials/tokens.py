@@ -8,6 +8,7 @@ from app.domain.callers import DirectoryCaller, Person, Scope, Service, require_
 from app.domain.directories import ACTOR_NAME
 from app.domain.errors import ErrorCode, Refusal, unauthenticated
 from app.domain.ids import Kind, OwnId
+from app.domain.session_limits import NO_LIMITS, Limits
 from app.domain.tokens import TokenKind, hash_token
 
 _MAY_ACT = "u.deleted_at IS NULL AND u.suspended_at IS NULL"
@@ -19,7 +20,8 @@ _LIVE_KEY = """CROSS JOIN LATERAL (SELECT id, name, scopes FROM service_keys
 
 _SESSIONS = Lookup(
     f"""SELECT number, s.* FROM {_HASHES} CROSS JOIN LATERAL (
-        SELECT s.user_id, u.email_key, s.id, s.expires_at, u.external_id
+        SELECT s.user_id, u.email_key, s.id, s.expires_at, u.external_id,
+            s.organization_id, s.writes, s.key_name
         FROM sessions s JOIN users u ON u.id = s.user_id
         WHERE s.token_hash = asked.hash AND s.expires_at > now()
             AND s.ended_at IS NULL AND {_MAY_ACT} LIMIT 1) s""",
@@ -50,7 +52,11 @@ async def holder_of(sql: Sql, token: str) -> Person | Service:
 
 async def session_of(sql: Sql, token_hash: bytes) -> Person | None:
     row = (await sql.look_up(_SESSIONS, [(token_hash,)])).get((token_hash,))
-    return Person(*row[1:6]) if row else None
+    if row is None:
+        return None
+    user_id, address, session_id, ends, own_id, *limits = row[1:9]
+    held = NO_LIMITS if limits == [None, None, None] else Limits.of(*limits)
+    return Person(user_id, address, session_id, ends, own_id, limits=held)
 
 
 async def person_acted_for(sql: Sql, token: str, user_id: str) -> Person:

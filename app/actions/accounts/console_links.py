@@ -1,10 +1,11 @@
 """Links with which a product that has its own login sends a user into the console."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from urllib.parse import urlsplit
 
-from app.actions.accounts import sessions
+from app.actions.accounts import host_sessions, sessions
 from app.actions.invites.answers import lock_invites_for_sign_in
 from app.actions.transaction import Overtaken
 from app.actions.transaction.change import Change
@@ -14,6 +15,7 @@ from app.domain.callers import Scope, Service, require_scope
 from app.domain.errors import ErrorCode, Refusal, invalid, not_found
 from app.domain.ids import Kind, parse_id
 from app.domain.outcomes import Outcome
+from app.domain.session_limits import Limits
 from app.domain.text import storable
 from app.domain.tokens import TokenKind, hash_token, new_token
 from app.settings.checks import web_address
@@ -22,7 +24,12 @@ LIFETIME = timedelta(minutes=5)
 
 
 async def create(
-    change: Change, user_id: str, resource_id: str | None, return_url: str | None
+    change: Change,
+    user_id: str,
+    resource_id: str | None,
+    return_url: str | None,
+    organization_id: str | None = None,
+    writes: Sequence[str] | None = None,
 ) -> Outcome:
     require_scope(change.caller, Scope.SESSIONS)
     assert isinstance(change.caller, Service)
@@ -33,6 +40,7 @@ async def create(
     if not found:
         raise not_found("account", "userId")
     sessions.refuse_suspended(found[0])
+    limits = await host_sessions.checked_limits(change, organization_id, writes)
     token = new_token(TokenKind.CONSOLE_LINK)
     link = ConsoleLink(
         token_hash=hash_token(token),
@@ -41,6 +49,8 @@ async def create(
         page="" if resource_id is None else await _page_of(change, resource_id),
         return_url=return_url,
         expires_at=change.now + LIFETIME,
+        organization_id=limits.organization_id,
+        writes=limits.listed_writes,
     )
     change.store.save(link)
     return Outcome(token=token, expires_at=link.expires_at)
@@ -59,7 +69,8 @@ async def sign_in(change: Change, token: str) -> Outcome:
     # Whatever ends someone's links locks their row first, so the link is taken only after that.
     users = await change.load.users([seen["user_id"]], to_change=True)
     link = await change.sql.fetchrow(
-        "DELETE FROM console_links WHERE token_hash = :hash RETURNING page, return_url",
+        """DELETE FROM console_links WHERE token_hash = :hash
+        RETURNING *, (SELECT name FROM service_keys WHERE id = service_key_id) AS key_name""",
         hash=token_hash,
     )
     if link is None or not users:
@@ -73,6 +84,7 @@ async def sign_in(change: Change, token: str) -> Outcome:
         was_unclaimed=users[0].is_placeholder,
         lasting=sessions.CONSOLE_SESSION,
         return_url=link["return_url"],
+        limits=Limits.of(link["organization_id"], link["writes"], link["key_name"]),
     )
     return replace(outcome, value=link["page"])
 

@@ -7,7 +7,7 @@ from app.access.credentials.subject_links import links_any_subject
 from app.actions.accounts.addresses import change_addresses, for_signing_in
 from app.actions.accounts.merges import lock_accounts, merge
 from app.actions.accounts.sessions import CONSOLE_SESSION, end_sessions_of
-from app.actions.invites.answers import accept_at_sign_in, lock_invites_for_sign_in
+from app.actions.invites.answers import accept_at_sign_in, has_signed_in, lock_invites_for_sign_in
 from app.actions.profiles import new_user, set_details
 from app.actions.transaction import Overtaken
 from app.actions.transaction.change import Change
@@ -106,7 +106,7 @@ async def _link(change: Change, claims: Claims, holder: User | None) -> User:
         await change.store.flush()
         holder = None
     user = holder or new_user(change, claims.verified_address)
-    if claims.name and not await change.store.load(Session, "user_id = :id LIMIT 1", id=user.id):
+    if claims.name and not await has_signed_in(change, user):
         set_details(change, user, claims.name, KEEP)  # in place of what an adder typed
     _fill_in_details(change, claims, user)
     user.is_placeholder = False

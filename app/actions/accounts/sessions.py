@@ -3,15 +3,13 @@
 from datetime import timedelta
 from uuid import UUID
 
-from app.actions.accounts.accounts_set import set_account
 from app.actions.accounts.addresses import for_signing_in
-from app.actions.accounts.matcher import Wanted, lock_for_new_addresses
 from app.actions.invites.answers import accept_at_sign_in, lock_invites_for_sign_in
 from app.actions.profiles import set_details, user_with_address
 from app.actions.transaction.change import Change
 from app.db.tables import Invite, Session, User
 from app.delivery import live
-from app.domain.addresses import Address, parse_address
+from app.domain.addresses import Address
 from app.domain.callers import (
     Caller,
     Person,
@@ -23,47 +21,30 @@ from app.domain.callers import (
 )
 from app.domain.changes import KEEP
 from app.domain.errors import ErrorCode, Refusal, invalid, not_found
-from app.domain.ids import Kind, parse_external_id
+from app.domain.ids import Kind
 from app.domain.outcomes import Outcome
+from app.domain.session_limits import NO_LIMITS, Limits
 from app.domain.tokens import TokenKind, hash_token, new_token
 
 # Short, so that someone whom the provider or the product locks out is soon locked out here too.
 CONSOLE_SESSION = timedelta(hours=12)
 
 
-async def create_for_host(
-    change: Change, email: str, name: str | None, job_title: str | None, external_id: str | None
-) -> Outcome:
-    require_scope(change.caller, Scope.SESSIONS)
-    address = parse_address(email)
-    if external_id is None:
-        return await sign_in(change, address, name, job_title)
-    address = await for_signing_in(change, address)
-    wanted = Wanted(None, parse_external_id(external_id), address, name or KEEP, job_title or KEEP)
-    is_moving = await lock_for_new_addresses(change, [wanted])
-    invites = [] if is_moving else await lock_invites_for_sign_in(change, address.key)
-    placeholder_id = (
-        await change.sql.fetchval(
-            "SELECT id FROM users WHERE email_key = :key AND is_placeholder", key=address.key
-        )
-        if invites
-        else None
-    )
-    user = await set_account(change, wanted)
-    if is_moving:  # Invites have come along, from organizations that are locked already.
-        invites = await lock_invites_for_sign_in(change, address.key)
-    return await start(change, user, invites, was_unclaimed=user.id == placeholder_id)
-
-
-async def sign_in(
-    change: Change, address: Address, name: str | None = None, job_title: str | None = None
-) -> Outcome:
+async def sign_in(change: Change, address: Address) -> Outcome:
     """Start a session for whoever has shown that this address is theirs."""
+    user, invites = await owner_of(change, address)
+    return await start(change, user, invites, was_unclaimed=user.is_placeholder)
+
+
+async def owner_of(
+    change: Change, address: Address, name: str | None = None, job_title: str | None = None
+) -> tuple[User, list[Invite]]:
+    """The account, made if need be, and the invites that signing in may accept."""
     address = await for_signing_in(change, address)
     invites = await lock_invites_for_sign_in(change, address.key)
     user = await user_with_address(change, address)
     set_details(change, user, name or KEEP, job_title or KEEP)
-    return await start(change, user, invites, was_unclaimed=user.is_placeholder)
+    return user, invites
 
 
 async def start(
@@ -74,13 +55,16 @@ async def start(
     was_unclaimed: bool,
     lasting: timedelta | None = None,
     return_url: str | None = None,
+    limits: Limits = NO_LIMITS,
 ) -> Outcome:
     refuse_suspended(user)
-    if user.is_placeholder:
-        user.is_placeholder = False
-        change.store.save(user)
-    change.caller = Person(user.id, user.email_key)
-    await accept_at_sign_in(change, invites, user, was_unclaimed=was_unclaimed)
+    if limits.is_a_sign_in:
+        if user.is_placeholder:
+            user.is_placeholder = False
+            change.store.save(user)
+        change.caller = Person(user.id, user.email_key, limits=limits)
+        invites = [each for each in invites if limits.covers(each.organization_id)]
+        await accept_at_sign_in(change, invites, user, was_unclaimed=was_unclaimed)
 
     token = new_token(TokenKind.SESSION)
     expires_at = change.now + (lasting or timedelta(days=change.settings.session_days))
@@ -91,6 +75,9 @@ async def start(
             created_at=change.now,
             expires_at=expires_at,
             return_url=return_url,
+            organization_id=limits.organization_id,
+            writes=limits.listed_writes,
+            key_name=limits.key_name,
         )
     )
     return Outcome(user_id=user.id, token=token, expires_at=expires_at)

@@ -15,6 +15,7 @@ from app.domain.events import Action
 from app.domain.ids import Kind
 from app.domain.join_policy import domain_of
 from app.domain.outcomes import Outcome, UserError
+from app.domain.session_limits import SessionWrite
 from app.domain.statuses import InviteStatus
 from app.domain.tokens import hash_token
 from app.domain.ways import Way
@@ -71,10 +72,15 @@ async def accept_at_sign_in(
     await domains.join_automatically(change, user)
 
 
+async def has_signed_in(change: Change, user: User) -> bool:
+    where = f"user_id = :id AND (writes IS NULL OR '{SessionWrite.ACCOUNT}' = ANY(writes)) LIMIT 1"
+    return bool(await change.store.load(Session, where, id=user.id))
+
+
 async def _accept_all(
     change: Change, invites: list[Invite], user: User, *, was_unclaimed: bool
 ) -> None:
-    is_first = not await change.store.load(Session, "user_id = :id LIMIT 1", id=user.id)
+    is_first = not await has_signed_in(change, user)
 
     def is_accepted(invite: Invite) -> bool:
         model = change.ledger.place_of(invite).model

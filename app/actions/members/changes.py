@@ -18,7 +18,7 @@ from app.domain import granting
 from app.domain.access import Access, Grant
 from app.domain.callers import require_person
 from app.domain.changes import KEEP, Keep
-from app.domain.errors import invalid, not_found
+from app.domain.errors import ErrorCode, Refusal, invalid, not_found
 from app.domain.events import Action, Notice
 from app.domain.ids import Kind, PlaceId
 from app.domain.moments import parse_expiry
@@ -33,6 +33,7 @@ class RoleRow:
     user_id: str
     role: str
     expires_at: datetime | Keep | None = KEEP
+    expected_role: str | None = None
 
 
 @locks_first
@@ -127,6 +128,14 @@ def grant_for(
     return Grant(role, parse_expiry(expiry, change.now))
 
 
+def check_expected(expected: str | None, held: Role | None) -> None:
+    """So that a change which waited on a phone doesn't undo a later one."""
+    named = held and (Kind.CUSTOM_ROLE.format(held.custom_id) if held.custom_id else held.key)
+    if expected not in (None, named):
+        message = "The role has changed since you saw it. Load it again."
+        raise Refusal(ErrorCode.CONFLICT, message, "expectedRole")
+
+
 def _require_manager(change: Change, place: Place) -> None:
     actor = change.actor_access(place)
     granting.require(actor, granting.manage_permission(actor))
@@ -148,6 +157,8 @@ def _set_role(change: Change, place: Place, user_id: UUID, row: RoleRow) -> RowO
     role = place.parse_role(row.role)
     user, target = _member(change, place, user_id)
     grant = grant_for(change, target.direct, role, row.expires_at)
+    if grant != target.direct:
+        check_expected(row.expected_role, target.role)
     return change_role(change, Way.ROLE_CHANGE, place, user, target, grant)
 
 

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from app.actions import roles
 from app.actions.locks import enter
-from app.actions.members.changes import grant_for
+from app.actions.members.changes import check_expected, grant_for
 from app.actions.transaction.batch import Batch, BatchOptions
 from app.actions.transaction.change import Change, in_a_notice, outcome_at
 from app.actions.transaction.place import Place
@@ -25,6 +25,7 @@ class TeamRoleRow:
     team_id: str
     role: str
     expires_at: datetime | Keep | None = KEEP
+    expected_role: str | None = None
 
 
 async def set_roles(
@@ -42,6 +43,8 @@ async def set_roles(
         if team_id not in teams:
             raise not_found("team", "teamId")
         grant = grant_for(change, held, role, row.expires_at)
+        if grant != held:
+            check_expected(row.expected_role, held.role if held else None)
         if not roles.give_team_role(change, Way.TEAM, project, teams[team_id], grant):
             return RowOutcome(RowStatus.UNCHANGED, item_id=team_id)
         change.tell_team(Notice.TEAM_GRANTED, project, teams[team_id], **in_a_notice(grant))

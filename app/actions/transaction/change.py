@@ -20,13 +20,14 @@ from app.db.tables import Team, User
 from app.delivery import feed
 from app.delivery.outbox import Outbox, ProjectsNoticeJob, QueuedNotice
 from app.domain.access import Access, Grant
-from app.domain.callers import Caller, Service, key_of, require_person, user_id_of
+from app.domain.callers import Caller, Service, key_of, limits_of, require_person, user_id_of
 from app.domain.errors import unauthenticated
 from app.domain.events import Action
 from app.domain.ids import Kind, new_id
 from app.domain.moments import in_words
 from app.domain.outcomes import Outcome
 from app.domain.role_model import RoleModel
+from app.domain.session_limits import Limits
 from app.services import Services
 
 # A write that loads more rows, or tells more people, runs in a thread.
@@ -78,6 +79,10 @@ class Change:
         """None for a service key that acts as itself."""
         return user_id_of(self.caller)
 
+    @property
+    def limits(self) -> Limits:
+        return limits_of(self.caller)
+
     def actor_access(self, place: Place) -> Access:
         return with_scopes(self.ledger.access(place, self.actor_id), self.caller)
 
@@ -109,6 +114,7 @@ class Change:
             "action": action,
             "actor_id": actor_id,
             "service_key_name": key.name if (key := key_of(self.caller)) else None,
+            "session_key_name": self.limits.key_name,
             "subject_id": subject_id,
             "subject_email": subject_email,
             "details": details,
@@ -141,6 +147,7 @@ class Change:
             "actor_id": actor_id,
             "actor_own_id": self._own_id(actor_id),
             "service_key_name": key.name if key else None,
+            "session_key_name": self.limits.key_name,
             "subject_id": user.id,
             "subject_own_id": user.external_id,
             "details": details,

@@ -32,6 +32,7 @@ Terms = Counter[tuple[str, ...]]
 ROW_COST = 10  # Reading a row or a check is work, even if little of its result is asked for.
 LOOKUP_COST = 5  # of a field that may wait for the database
 SDL_COST = 10_000  # One field holds the whole schema, so it counts about as introspection does.
+IDS_COST = 2_000  # A page of ids is up to 50 times as long as any other, but far simpler.
 
 _WITH_ROWS = ("checks", "changes", "input", "representations")
 _SIZING = ("first", *_WITH_ROWS)
@@ -63,7 +64,7 @@ def _lookups() -> set[str]:
 
 # The event feed has its page at hand. Every other connection reads it only when it is asked for.
 _LOOKUPS = _lookups() | {"nodes", "edges", "pageInfo"}
-_FIELD_COSTS = dict.fromkeys(_LOOKUPS, LOOKUP_COST) | {"sdl": SDL_COST}
+_FIELD_COSTS = dict.fromkeys(_LOOKUPS, LOOKUP_COST) | {"sdl": SDL_COST, "projectIds": IDS_COST}
 
 
 class Cost:

@@ -8,6 +8,7 @@ from typing import Any, NoReturn, final, get_args, get_origin
 import graphql as gql
 from graphql.execution.values import VariableValues, get_argument_values
 from strawberry.permission import PermissionExtension
+from strawberry.utils.str_converters import to_snake_case
 
 from app.api.execution.inputs import Fits, ListAt, converter, has_variables
 from app.api.own_ids import WithOwnIds
@@ -62,7 +63,11 @@ class Step:
         extensions = field.extensions if field else ()
         if not all(isinstance(each, PermissionExtension | WithOwnIds) for each in extensions):
             raise LeaveToStock(Fallback.UNSUPPORTED_FIELD)
-        self.own_ids = next((each for each in extensions if isinstance(each, WithOwnIds)), None)
+        given = {to_snake_case(each.name.value) for each in nodes[0].arguments or ()}
+        self.own_ids = next(
+            (each for each in extensions if isinstance(each, WithOwnIds) and each.reads(given)),
+            None,
+        )
         self.guards = [guard() for guard in field.permission_classes] if field else []
         self.waits_to_resolve = bool(self.own_ids) or any(
             iscoroutinefunction(each.has_permission) for each in self.guards

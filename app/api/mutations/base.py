@@ -24,9 +24,11 @@ from app.api.descriptions import (
 from app.api.mutations.retries import retryable
 from app.api.permissions import Guard
 from app.api.types.common import UserError
+from app.domain.callers import limits_of
 from app.domain.errors import ErrorCode, Refusal
 from app.domain.ids import PlaceId
 from app.domain.outcomes import Outcome, RowOutcome, RowStatus
+from app.domain.session_limits import SIGNING_IN
 
 Given = TypeVar("Given")
 Result = TypeVar("Result", bound="RowResult")
@@ -48,8 +50,11 @@ class AsMutation(FieldExtension):
     ) -> Any:
         context, services = info.context, info.context.services
         context.retryable = None
+        if info.field_name in SIGNING_IN and limits_of(context.caller).are_set:
+            context.become(None)
         try:
             context.retryable = retryable(context.caller, info.field_name, kwargs.get("input"))
+            limits_of(context.caller).require(info.field_name)
             return await next_(source, info, **kwargs)
         except Refusal as refusal:
             # The first time may itself have taken away the right to do it: a deletion does.

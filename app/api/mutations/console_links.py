@@ -9,11 +9,11 @@ from app.api import permissions as guards
 from app.api.context import Info
 from app.api.descriptions import described, field, input_type, object_type, optional
 from app.api.mutations.base import In, Input, Payload, mutation
-from app.api.mutations.sign_in import SessionPayload, SignedOutInput
+from app.api.mutations.sign_in import LimitsInput, SessionPayload, SignedOutInput
 
 
 @input_type
-class ConsoleLinkCreateInput(Input):
+class ConsoleLinkCreateInput(LimitsInput, Input):
     """Whom the link signs in, and where it leads."""
 
     user_id: strawberry.ID = described("The user, whom your app has signed in.")
@@ -73,7 +73,12 @@ class ConsoleLinkMutations:
     ) -> ConsoleLinkPayload | None:
         """Make a link that opens the console once, signed in as this user."""
         outcome = await info.context.write(
-            console_links.create, input.user_id, input.resource_id, input.return_url
+            console_links.create,
+            input.user_id,
+            input.resource_id,
+            input.return_url,
+            input.organization_id,
+            input.writes,
         )
         return ConsoleLinkPayload(outcome=outcome)
 

@@ -52,6 +52,9 @@ class RoleRow:
     user_id: strawberry.ID = described("The member.")
     role: str = described("The key of the role or, on a project, the id of a custom role.")
     expires_at: datetime | None = clearable("When the role is to end; null for never.")
+    expected_role: str | None = optional(
+        "The role that you saw, named like `role`. If it is another by now, the row is CONFLICT."
+    )
 
 
 @input_type
@@ -73,7 +76,10 @@ class _SettingRoles(BatchInput):
 
     @property
     def action_rows(self) -> list[changes.RoleRow]:
-        return [changes.RoleRow(row.user_id, row.role, given(row.expires_at)) for row in self.rows]
+        return [
+            changes.RoleRow(row.user_id, row.role, given(row.expires_at), row.expected_role)
+            for row in self.rows
+        ]
 
 
 @input_type

@@ -7,7 +7,7 @@ import orjson
 import strawberry
 
 from app.actions.transaction.idempotency import Retryable
-from app.domain.callers import Caller
+from app.domain.callers import Caller, limits_of
 from app.domain.errors import invalid
 from app.domain.text import MAX_NAME_LENGTH, storable
 
@@ -19,8 +19,11 @@ def retryable(caller: Caller, mutation: str, given: object) -> Retryable | None:
     if not storable(key, "idempotencyKey", MAX_NAME_LENGTH):
         raise invalid("The idempotencyKey can't be empty.", "idempotencyKey")
     options = orjson.OPT_PASSTHROUGH_DATACLASS | orjson.OPT_SORT_KEYS
+    request, limits = [mutation, given], limits_of(caller)
+    if limits.are_set:
+        request += [str(limits.organization_id), limits.listed_writes]
     try:
-        return Retryable(caller, key, mutation, orjson.dumps([mutation, given], _plain, options))
+        return Retryable(caller, key, mutation, orjson.dumps(request, _plain, options))
     except orjson.JSONEncodeError:
         raise invalid("The input holds too large a number, or is nested too deeply.") from None
 

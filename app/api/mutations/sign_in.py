@@ -2,20 +2,37 @@
 
 from datetime import datetime
 
+import strawberry
+
 from app.access.credentials.code_flow import trade_code
-from app.actions.accounts import provider_sign_in, sessions, sign_in_codes
+from app.actions.accounts import host_sessions, provider_sign_in, sign_in_codes
 from app.api import permissions as guards
 from app.api.context import Info
 from app.api.descriptions import described, field, input_type, object_type, optional
 from app.api.mutations.base import In, Payload, mutation
 from app.api.types.common import User
+from app.domain.session_limits import SessionWrite
 
 
 @input_type
-class SessionCreateInput:
+class LimitsInput:
+    """What a session is limited to."""
+
+    organization_id: strawberry.ID | None = optional(
+        "The one organization that the session sees. Left out, it sees all of the user's."
+    )
+    writes: list[SessionWrite] | None = optional(
+        "The groups of mutations that the session may send. Empty for none; left out for all."
+    )
+
+
+@input_type
+class SessionCreateInput(LimitsInput):
     """The person for whom the host vouches."""
 
-    email: str = described("An address that the host has verified.")
+    email: str | None = optional("An address that the host has verified. Give this or `userId`.")
+    user_id: strawberry.ID | None = optional("An account that exists.")
+    expires_in_seconds: int | None = optional("From 60 up to the ordinary length of a session.")
     name: str | None = optional("Replaces their name, if given.")
     job_title: str | None = optional("Replaces their job title, if given.")
     external_id: str | None = optional(
@@ -86,7 +103,10 @@ class SessionPayload(Payload):
     @field()
     async def user(self, info: Info) -> User | None:
         """Whose session it is."""
-        return await User.named(info, self.outcome.user_id)
+        user = await User.named(info, self.outcome.user_id)
+        if user:
+            user.is_signing_in = True
+        return user
 
 
 @object_type
@@ -103,8 +123,15 @@ class SignInMutations:
         self, info: Info, input: In[SessionCreateInput]
     ) -> SessionPayload | None:
         """Sign in a user of a host that has its own login, creating the account if need be."""
+        whose = host_sessions.Whose(
+            input.email, input.user_id, input.name, input.job_title, input.external_id
+        )
         outcome = await info.context.write(
-            sessions.create_for_host, input.email, input.name, input.job_title, input.external_id
+            host_sessions.create,
+            whose,
+            input.organization_id,
+            input.writes,
+            input.expires_in_seconds,
         )
         return SessionPayload(outcome=outcome)
 

@@ -86,6 +86,9 @@ class TeamRoleRow:
     team_id: strawberry.ID = described("A team of the project's organization.")
     role: str = described("The key of the role, or the id of a custom role.")
     expires_at: datetime | None = clearable("When the role will expire; null for never.")
+    expected_role: str | None = optional(
+        "The role that you saw, named like `role`. If it is another by now, the row is CONFLICT."
+    )
 
 
 @input_type
@@ -210,7 +213,9 @@ class TeamMutations:
     ) -> ProjectTeamsPayload | None:
         """Give teams a role on a project, or change it. It also needs org.view."""
         rows = [
-            project_roles.TeamRoleRow(row.team_id, row.role, given(row.expires_at))
+            project_roles.TeamRoleRow(
+                row.team_id, row.role, given(row.expires_at), row.expected_role
+            )
             for row in input.rows
         ]
         outcome = await info.context.write(

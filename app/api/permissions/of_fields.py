@@ -10,6 +10,7 @@ from app.api.context import Info
 from app.api.permissions.guard import Guard
 from app.domain.access import sees_listed_addresses, sees_typed_addresses
 from app.domain.callers import (
+    Caller,
     Scope,
     Service,
     has_scope,
@@ -101,6 +102,11 @@ class CanSeeAddress(Guard):
         )
 
 
+def if_visible(email: str | None, source: object, info: Info) -> str | None:
+    """For `visibleEmail`, which is null where `email` is refused."""
+    return email if CanSeeAddress().has_permission(source, info) else None
+
+
 class CanInviteThere(Guard):
     needs = f"{Project.INVITE}, or on an organization {Organization.MANAGE_MEMBERS}"
 
@@ -134,15 +140,19 @@ class CanSeeOwnIdOfPlace(Guard):
     needs = "a service key, or to see it for a reason other than its being public"
 
     def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
-        return bool(source.is_insider or key_of(info.context.caller))
+        return sees_own_id(source, info.context.caller)
+
+
+def sees_own_id(place: Any, caller: Caller) -> bool:
+    return bool(place.is_insider or key_of(caller))
 
 
 class CanSeeOwnIdOfUser(Guard):
     needs = "a service key, or to be this person"
 
     def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
-        context = info.context
-        return bool(key_of(context.caller)) or context.reader.is_caller(source.row["id"])
+        is_self = source.is_signing_in or info.context.reader.is_caller(source.row["id"])
+        return bool(is_self or key_of(info.context.caller))
 
 
 class CanCheck(Guard):

@@ -125,13 +125,14 @@ class Access:
 
 
 @lru_cache(maxsize=4096)
-def access_of(resolved: access.Access) -> Access:
+def access_of(resolved: access.Access, may_grant: bool = True) -> Access:
+    """`may_grant` is false in a session that can't change members."""
     return Access(
         role=resolved.role_key,
         custom_role=custom_role_of(resolved.role),
         permissions=list(resolved.permissions),
-        grantable_roles=list(grantable_roles(resolved)),
-        invitable_roles=list(addable_roles(resolved)),
+        grantable_roles=list(grantable_roles(resolved)) if may_grant else [],
+        invitable_roles=list(addable_roles(resolved)) if may_grant else [],
         sources=[
             AccessSource(
                 kind=source.kind,

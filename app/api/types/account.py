@@ -10,9 +10,10 @@ from app.api.context import Context, Info
 from app.api.descriptions import described, field, object_type
 from app.api.types.common import load_as, public_id
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, Search, connect
-from app.api.types.filters import WithPermission
+from app.api.types.filters import InOrganization, WithPermission
 from app.api.types.organization import Organization
 from app.api.types.project import Project
+from app.api.types.project_ids import MOST_IDS, HowMany, ProjectIdPage
 from app.api.types.teams import Team
 from app.db.sql import Row
 from app.domain.addresses import parse_address
@@ -56,12 +57,31 @@ class Account:
         after: After = None,
         search: Search = None,
         permission: WithPermission = None,
+        organization_id: InOrganization = None,
     ) -> Connection[Project]:
         """Those that they see in their organizations or have a role on, by name. Each is read
         with the key's access.
         """
-        listing = project_lists.of_user(info.context.reader, search, permission, is_caller=False)
+        listing = project_lists.of_user(
+            info.context.reader, search, permission, organization_id, is_caller=False
+        )
         return connect(Project.of, listing, self.key, first, after)
+
+    @field()
+    async def project_ids(
+        self,
+        info: Info,
+        permission: WithPermission = None,
+        organization_id: InOrganization = None,
+        first: HowMany = MOST_IDS,
+        after: After = None,
+    ) -> ProjectIdPage:
+        """The ids of `projects`, in long pages, with which to filter your own data."""
+        reader, fields = info.context.reader, project_lists.FOR_IDS
+        listing = project_lists.of_user(
+            reader, None, permission, organization_id, is_caller=False, fields=fields
+        )
+        return await ProjectIdPage.read(info, listing, self.key, first, after)
 
     @classmethod
     def of(cls, _: Reader, row: Row) -> Self:

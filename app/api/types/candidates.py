@@ -4,8 +4,9 @@ from typing import Annotated, Self
 
 import strawberry
 
-from app.api.descriptions import argument, described, object_type
-from app.api.permissions import CanSeeAddress
+from app.api.context import Info
+from app.api.descriptions import argument, described, field, object_type
+from app.api.permissions import CanSeeAddress, if_visible
 from app.api.types.common import User
 from app.db.sql import Row
 from app.domain.access import Access
@@ -28,6 +29,11 @@ class Candidate:
     user: User = described("Who it is.")
     email: str | None = described("Their verified email address.", CanSeeAddress)
     is_guest: bool = described("Whether they are a guest, and so not a member of the organization.")
+
+    @field()
+    def visible_email(self, info: Info) -> str | None:
+        """`email`, or null with no error if the viewer may not see it."""
+        return if_visible(self.email, self, info)
 
     @classmethod
     def of(cls, access: Access, reader: Reader, row: Row) -> Self:

@@ -57,6 +57,7 @@ class User(Node):
     """A person. Who may see their address depends on the place, so it stands on the membership."""
 
     row: strawberry.Private[Row]
+    is_signing_in: strawberry.Private[bool] = False  # The caller has just been given their token.
 
     @field()  # type: ignore[misc]
     def id(self) -> strawberry.ID:

@@ -79,6 +79,9 @@ class Connection(Generic[Item]):
     @field(graphql_type=PageInfo)
     def page_info(self, info: Info) -> Awaitable[PageInfo]:
         """Whether and where the list goes on."""
+        return self.read_page_info(info)
+
+    def read_page_info(self, info: Info) -> Awaitable[PageInfo]:
         return self._with_page(
             info,
             lambda page, has_more: PageInfo(
@@ -113,12 +116,12 @@ class Connection(Generic[Item]):
         return format_cursor(listing.name, position)
 
 
-def page_size(first: int | None) -> int:
+def page_size(first: int | None, most: int = MAX_PAGE_SIZE) -> int:
     size = DEFAULT_PAGE_SIZE if first is None else first
     if size < 0:
         raise invalid("`first` can't be negative.", "first")
-    if size > MAX_PAGE_SIZE:
-        raise too_large("large a page", MAX_PAGE_SIZE)
+    if size > most:
+        raise too_large("large a page", most)
     return size
 
 
@@ -129,8 +132,10 @@ def connect(
     first: int | None,
     after: str | None = None,
     quick_count: Read[UUID, int] | None = None,
+    *,
+    most: int = MAX_PAGE_SIZE,
 ) -> Connection[Item]:
-    size = page_size(first)
+    size = page_size(first, most)
     position = None if after is None else parse_cursor(listing.name, after).up_to_date()
     return Connection(
         window=Window(listing, size + 1, position),

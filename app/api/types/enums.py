@@ -7,6 +7,7 @@ from app.domain.file_rules import FileOperation
 from app.domain.join_policy import DomainJoin
 from app.domain.outcomes import RowStatus
 from app.domain.role_model import Visibility
+from app.domain.session_limits import SessionWrite
 from app.domain.statuses import AccessRequestStatus, DeliveryState, InviteStatus, OfferStatus
 
 expose_enum(
@@ -58,6 +59,15 @@ expose_enum(
     IN_USE="Members, teams or pending invites still hold this role.",
     DOMAIN_NOT_ALLOWED="The organization takes new members, or guests, only from its domains.",
     DEACTIVATED="The organization's directory has deactivated this person.",
+    CONFLICT="The role is no longer the `expectedRole`. Someone has changed it meanwhile.",
+)
+expose_enum(
+    SessionWrite,
+    "A group of mutations that a session may send.",
+    MEMBERS="Members, guests, invites, links, requests, teams, custom roles, and leaving.",
+    SETTINGS="Creating, changing and deleting organizations and projects, and billing links.",
+    NOTIFICATIONS="Marking notifications as read, and preferences.",
+    ACCOUNT="One's own profile, sessions and deletion; answering invites, and joining.",
 )
 expose_enum(
     SourceKind,

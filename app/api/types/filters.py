@@ -3,6 +3,8 @@
 from datetime import datetime
 from typing import Annotated
 
+import strawberry
+
 from app.api.descriptions import argument
 from app.domain.statuses import AccessRequestStatus, InviteStatus, OfferStatus
 
@@ -36,6 +38,7 @@ OfferStatuses = Annotated[
 WithPermission = Annotated[
     str | None, argument("Only the projects on which the person has this permission.")
 ]
+InOrganization = Annotated[strawberry.ID | None, argument("Only those of this organization.")]
 RequestStatuses = Annotated[
     list[AccessRequestStatus] | None,
     argument("Only those with one of these statuses. If it is left out, all."),

@@ -8,7 +8,7 @@ import strawberry
 from app.access.facts import role_from
 from app.api.context import Info
 from app.api.descriptions import described, field, object_type
-from app.api.permissions import CanSeeAddress
+from app.api.permissions import CanSeeAddress, if_visible
 from app.api.types.common import User
 from app.api.types.custom_roles import CustomRole, custom_role_of
 from app.api.types.members import Seen
@@ -46,6 +46,11 @@ class Guest:
     user: User = described("Who they are.")
     email: str | None = described("Their verified email address.", CanSeeAddress)
     suspended: bool = described("Whether their account is suspended.")
+
+    @field()
+    def visible_email(self, info: Info) -> str | None:
+        """`email`, or null with no error if the viewer may not see it."""
+        return if_visible(self.email, self, info)
 
     @field()
     async def projects(self, info: Info) -> list[GuestProject]:

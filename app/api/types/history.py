@@ -71,6 +71,10 @@ class AuditEvent(Node):
     )
     project_name: str | None = described("What the project was called then.")
     service_key_name: str | None = described("The service key that did or reported it.")
+    session_key_name: str | None = described(
+        "The service key that made the actor's session, if that was limited or began with a "
+        "console link."
+    )
     subject_email: str | None = described("The email address that was invited.", CanSeeAddress)
 
     @field()
@@ -110,6 +114,7 @@ class AuditEvent(Node):
             project_id=_id_or_null(Kind.PROJECT, row["project_id"]),
             project_name=row["project_name"],
             service_key_name=row["service_key_name"],
+            session_key_name=row["session_key_name"],
             subject_email=row["subject_email"],
         )
 

@@ -9,7 +9,7 @@ import strawberry
 from app.access.facts import organization_access, project_access
 from app.api.context import Info
 from app.api.descriptions import field, object_type
-from app.api.permissions import CanManageThere, CanSeeAddress
+from app.api.permissions import CanManageThere, CanSeeAddress, if_visible
 from app.api.types.access import AccessSource, access_of
 from app.api.types.common import Node, User, public_id
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, connect
@@ -70,6 +70,11 @@ class _Member(Node):
         return email
 
     @field()
+    def visible_email(self, info: Info) -> str | None:
+        """`email`, or null with no error if the viewer may not see it."""
+        return if_visible(self.row["email"], self, info)
+
+    @field()
     def role(self) -> str:
         """Their effective role."""
         return self.held.role_key or ""
@@ -111,10 +116,14 @@ class _Member(Node):
     @field()
     async def viewer_can_remove(self, info: Info) -> bool:
         """Whether the viewer may remove them."""
+        if not info.context.may_send("projectMembersRemove"):
+            return False
         may = allowed.may_remove(self.access, self.held, to_self=self.is_viewer)
         return may and not await self._is_last_owner(info)
 
     async def _assignable(self, info: Info) -> list[str]:
+        if not info.context.may_send("projectMembersSetRole"):
+            return []
         roles = allowed.assignable_roles(self.access, self.held, to_self=self.is_viewer)
         if roles and await self._is_last_owner(info):
             return [role for role in roles if role == self.held.role_key]

@@ -89,6 +89,8 @@ class Organization(Node):
     @field()
     async def viewer_can_leave(self, info: Info) -> bool:
         """Whether the viewer is a member or a guest, and not its last owner."""
+        if not info.context.may_send("organizationLeave"):
+            return False
         if self.access.is_member:
             return not await is_last_owner(info, self.key, self.access)
         return bool(await info.context.load(guests.as_guest, self.key))
@@ -195,14 +197,18 @@ class Organization(Node):
         return connect(DeactivatedPerson.of, ways_in.DEACTIVATED, self.key, first, after)
 
     @field()
-    def viewer_can_set_join_policy(self) -> bool:
+    def viewer_can_set_join_policy(self, info: Info) -> bool:
         """Whether the viewer may set the join policy, and lift a deactivation."""
-        return passes(partial(granting.require_top_role, self.access, "set who may join"))
+        return info.context.may_send("organizationJoinPolicySet") and passes(
+            partial(granting.require_top_role, self.access, "set who may join")
+        )
 
     @field()
     async def viewer_can_connect_directory(self, info: Info) -> bool:
         """Whether the viewer may create, rotate and revoke directory tokens."""
-        return await self.may_connect_directory(info)
+        return info.context.may_send("directoryTokenCreate") and await self.may_connect_directory(
+            info
+        )
 
     async def may_connect_directory(self, info: Info) -> bool:
         is_allowed = self.access.manages_all or await self._has_self_service(info)
@@ -226,14 +232,18 @@ class Organization(Node):
         return [CustomRole.of(info.context.reader, row) for row in rows or ()]
 
     @field()
-    def viewer_can_create_teams(self) -> bool:
+    def viewer_can_create_teams(self, info: Info) -> bool:
         """Whether its role model has teams, and the viewer may create one."""
-        return passes(partial(team_rules.check_manage_teams, self.access))
+        return info.context.may_send("teamCreate") and passes(
+            partial(team_rules.check_manage_teams, self.access)
+        )
 
     @field()
-    def viewer_can_define_roles(self) -> bool:
+    def viewer_can_define_roles(self, info: Info) -> bool:
         """Whether the viewer may create, edit and delete custom roles."""
-        return passes(partial(team_rules.check_define_roles, self.access))
+        return info.context.may_send("customRoleCreate") and passes(
+            partial(team_rules.check_define_roles, self.access)
+        )
 
     @field(guards.CanManageOrganizationMembers)
     async def directory(self, info: Info) -> Directory | None:
@@ -308,7 +318,7 @@ class Organization(Node):
         model, key = reader.model_of(row), row["organization_id"]
         access = with_scopes(organization_access(model, row), reader.caller)
         if access.is_member:
-            reader.services.activity.note(key, reader.user_id)
+            reader.note_activity(key, reader.user_id)
         return cls(
             id=public_id(Kind.ORGANIZATION, key),
             key=key,
@@ -316,7 +326,7 @@ class Organization(Node):
             is_insider=access.is_member or places.access_in(reader, row).is_insider,
             own_id=row["organization_external_id"],
             name=row["organization_name"],
-            viewer_access=access_of(access),
+            viewer_access=access_of(access, reader.may_grant),
             role_model=role_model_of(model),
             plan=row["plan"],
         )

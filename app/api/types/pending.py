@@ -71,6 +71,12 @@ class Invite(Node):
         return email
 
     @field()
+    async def visible_email(self, info: Info) -> str | None:
+        """`email`, or null with no error if the viewer may not see it."""
+        is_visible = await CanSeeInvitedAddress().has_permission(self, info)
+        return self.row["email"] if is_visible else None
+
+    @field()
     async def invited_by(self, info: Info) -> User | None:
         """Who sent it last. Null if a service key did."""
         return await User.named(info, self.row["sender_id"])
@@ -86,14 +92,18 @@ class Invite(Node):
         return await User.named(info, self.row["named_user_id"])
 
     @field()
-    def viewer_can_resend(self) -> bool:
+    def viewer_can_resend(self, info: Info) -> bool:
         """Whether the viewer may resend it: it is pending or expired, and they could send it."""
+        if not info.context.may_send("invitesResend"):
+            return False
         grant = Grant(self.offered, self.membership_expires_at)
         return self.status in OPEN and may_invite(self.access, grant)
 
     @field()
-    def viewer_can_cancel(self) -> bool:
+    def viewer_can_cancel(self, info: Info) -> bool:
         """Whether it is pending or expired, and the viewer may cancel it."""
+        if not info.context.may_send("invitesCancel"):
+            return False
         return self.status in OPEN and granting.passes(
             partial(granting.check_cancel, self.access, self.offered)
         )
@@ -144,6 +154,14 @@ class InvitePreview:
     is_for_viewer: bool = described(
         "Whether the caller is signed in with the invited email address."
     )
+
+    @field()
+    def email_hint(self) -> str | None:
+        """The first character and the domain of the invited address, such as a***@example.com.
+        Null unless the invite is pending.
+        """
+        local, _, domain = (self.invite.row["email"] or "").rpartition("@")
+        return f"{local[0]}***@{domain}" if local and self.status is InviteStatus.PENDING else None
 
     @field()
     async def invited_by_name(self, info: Info) -> str | None:
@@ -226,7 +244,7 @@ class ProjectOffer(Node):
     @classmethod
     def of(cls, reader: Reader, row: Row) -> Self:
         status = OfferStatus(row["status_now"])
-        waits = status is OfferStatus.PENDING
+        waits = status is OfferStatus.PENDING and reader.limits.allow("projectOfferAccept")
         return cls(
             id=public_id(Kind.PROJECT_OFFER, row["id"]),
             project_name=row["project_name"],

@@ -55,6 +55,7 @@ class Project(Node):
 
     row: strawberry.Private[Row]
     access: strawberry.Private[domain.Access]
+    may_grant: strawberry.Private[bool]
 
     @property
     def key(self) -> UUID:
@@ -102,7 +103,7 @@ class Project(Node):
     @field()
     def viewer_access(self) -> Access:
         """What the caller may do here, and why."""
-        return access_of(self.access)
+        return access_of(self.access, self.may_grant)
 
     @field()
     def organization(self, info: Info) -> Organization:
@@ -121,19 +122,23 @@ class Project(Node):
     @field()
     def viewer_requestable_roles(self, info: Info) -> list[str]:
         """The roles that the viewer may ask for."""
+        if not info.context.may_send("accessRequestCreate"):
+            return []
         return list(requestable_roles(self.access)) if info.context.reader.user_id else []
 
     @field()
     async def viewer_can_request_access(self, info: Info) -> bool:
         """Whether there is a role to ask for, and no request of theirs is pending."""
+        if not info.context.may_send("accessRequestCreate"):
+            return False
         if not (info.context.reader.user_id and requestable_roles(self.access)):
             return False
         return await info.context.load(pending.own_pending_requests, self.key) is None
 
     @field()
-    def viewer_can_leave(self) -> bool:
+    def viewer_can_leave(self, info: Info) -> bool:
         """Whether the viewer has a direct role that they may give up."""
-        return may_leave(self.access)
+        return info.context.may_send("projectLeave") and may_leave(self.access)
 
     @field(guards.CanViewMembers, graphql_type=int | None)
     def member_count(self, info: Info) -> Awaitable[int | None] | int:
@@ -187,14 +192,18 @@ class Project(Node):
         return connect(make, teams.on_project(), self.key, first, after)
 
     @field()
-    def viewer_can_manage_teams(self) -> bool:
+    def viewer_can_manage_teams(self, info: Info) -> bool:
         """Whether the viewer may give teams a role here."""
+        if not info.context.may_send("projectTeamsSetRole"):
+            return False
         may_grant = granting.passes(partial(team_rules.check_manage_grants, self.access))
         return self.access.model.has_teams and may_grant
 
     @field(guards.CanInvite)
     async def grantable_custom_roles(self, info: Info) -> list[CustomRole] | None:
         """The organization's custom roles that the viewer may give to others here."""
+        if not info.context.may_send("projectMembersSetRole"):
+            return []
         reader = info.context.reader
         rows = await info.context.load(teams.custom_roles_of, self.row["organization_id"])
         return [
@@ -298,8 +307,8 @@ class Project(Node):
     def of(cls, reader: Reader, row: Row) -> Self:
         access = places.access_in(reader, row)
         if access.is_member:
-            reader.services.activity.note(row["organization_id"], reader.user_id)
-        return cls(row=row, access=access)
+            reader.note_activity(row["organization_id"], reader.user_id)
+        return cls(row=row, access=access, may_grant=reader.may_grant)
 
     @classmethod
     async def load(cls, context: Context, key: UUID | None) -> Self | None:

@@ -11,6 +11,7 @@ from app.access.facts import role_from
 from app.api import permissions as guards
 from app.api.context import Context, Info
 from app.api.descriptions import argument, described, field, object_type
+from app.api.permissions import if_visible
 from app.api.types.candidates import Candidate, CandidateSearch
 from app.api.types.common import Node, User, load_as, public_id
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, connect
@@ -50,6 +51,11 @@ class TeamMember:
     is_maintainer: bool = described("Whether they may change the team's members.")
     suspended: bool = described("Whether their account is suspended.")
     added_at: datetime = described("When they joined the team.")
+
+    @field()
+    def visible_email(self, info: Info) -> str | None:
+        """`email`, or null with no error if the viewer may not see it."""
+        return if_visible(self.email, self, info)
 
     @classmethod
     def of(cls, access: Access, reader: Reader, row: Row) -> Self:
@@ -150,25 +156,31 @@ class Team(Node):
         )
 
     @field()
-    def viewer_can_manage(self) -> bool:
+    def viewer_can_manage(self, info: Info) -> bool:
         """Whether the viewer may rename and delete it."""
-        return self._is_editable and passes(partial(team_rules.check_manage_teams, self.access))
+        return (
+            info.context.may_send("teamUpdate")
+            and self._is_editable
+            and passes(partial(team_rules.check_manage_teams, self.access))
+        )
 
     @field()
-    def viewer_can_change_members(self) -> bool:
+    def viewer_can_change_members(self, info: Info) -> bool:
         """Whether the viewer may remove members, and say who maintains it."""
-        return self._may_change_members
+        return info.context.may_send("teamMembersRemove") and self._may_change_members
 
     @field()
-    def viewer_can_leave(self) -> bool:
+    def viewer_can_leave(self, info: Info) -> bool:
         """Whether the viewer is in it, and no directory manages it."""
-        return self.viewer_is_member and self._is_editable
+        return info.context.may_send("teamLeave") and self.viewer_is_member and self._is_editable
 
     @field()
     async def viewer_can_add_members(self, info: Info) -> bool:
         """Whether the viewer may add members. They must themselves hold every role that the team
         gives.
         """
+        if not info.context.may_send("teamMembersAdd"):
+            return False
         if not self._may_change_members:
             return False
         reader, rows = info.context.reader, await info.context.load(teams.roles_held, self.key)
@@ -220,6 +232,8 @@ class ProjectTeam(_HeldRole):
     @field()
     def viewer_can_remove(self, info: Info) -> bool:
         """Whether the viewer may take the role away."""
+        if not info.context.may_send("projectTeamsRemove"):
+            return False
         assert self.access
         held = _held(info.context.reader, self.row)
         return passes(partial(team_rules.check_take_grant, self.access, held))
@@ -227,6 +241,8 @@ class ProjectTeam(_HeldRole):
     @field()
     def viewer_assignable_roles(self, info: Info) -> list[str]:
         """The built-in roles that the viewer may set for it, leaving its expiry as it is."""
+        if not info.context.may_send("projectTeamsSetRole"):
+            return []
         assert self.access
         reader = info.context.reader
         held, is_in = _held(reader, self.row), self.row["viewer_maintains"] is not None

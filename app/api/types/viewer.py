@@ -10,11 +10,13 @@ from app.api.context import Context, Info
 from app.api.descriptions import argument, field, object_type
 from app.api.types.common import User
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, Search, connect
-from app.api.types.filters import WithPermission
+from app.api.types.filters import InOrganization, WithPermission
 from app.api.types.history import Notification, NotificationPreference
 from app.api.types.organization import Organization
 from app.api.types.pending import Invite
 from app.api.types.project import Project
+from app.api.types.project_ids import MOST_IDS, HowMany, ProjectIdPage
+from app.api.types.session import Session
 from app.api.types.teams import Team
 from app.api.types.ways_in import JoinableOrganization
 from app.db.sql import Row
@@ -41,6 +43,16 @@ class Viewer:
     key: strawberry.Private[UUID]
 
     @field()
+    def id(self) -> strawberry.ID:
+        """For a client's cache. It is not the user's id, and `node` doesn't take it."""
+        return strawberry.ID(f"vwr_{self.key.hex}")
+
+    @field()
+    def session(self, info: Info) -> Session | None:
+        """The session of this request. Null if a service key acts for them."""
+        return Session.of(info.context.caller)
+
+    @field()
     async def user(self, info: Info) -> User:
         """What others see of them."""
         return User.of(info.context.reader, await self._row(info))
@@ -58,7 +70,9 @@ class Viewer:
     @field()
     def can_create_organization(self, info: Info) -> bool:
         """Whether the settings let them create one."""
-        return passes(lambda: check_may_create(info.context.caller, info.context.services.settings))
+        return info.context.may_send("organizationCreate") and passes(
+            lambda: check_may_create(info.context.caller, info.context.services.settings)
+        )
 
     @field()
     def organizations(
@@ -93,10 +107,29 @@ class Viewer:
         after: After = None,
         search: Search = None,
         permission: WithPermission = None,
+        organization_id: InOrganization = None,
     ) -> Connection[Project]:
         """Those that they see in their organizations or have a role on, by name."""
-        listing = project_lists.of_user(info.context.reader, search, permission, is_caller=True)
+        listing = project_lists.of_user(
+            info.context.reader, search, permission, organization_id, is_caller=True
+        )
         return connect(Project.of, listing, self.key, first, after)
+
+    @field()
+    async def project_ids(
+        self,
+        info: Info,
+        permission: WithPermission = None,
+        organization_id: InOrganization = None,
+        first: HowMany = MOST_IDS,
+        after: After = None,
+    ) -> ProjectIdPage:
+        """The ids of `projects`, in long pages, with which to filter your own data."""
+        reader, fields = info.context.reader, project_lists.FOR_IDS
+        listing = project_lists.of_user(
+            reader, None, permission, organization_id, is_caller=True, fields=fields
+        )
+        return await ProjectIdPage.read(info, listing, self.key, first, after)
 
     @field()
     def invites(self, first: First = DEFAULT_PAGE_SIZE, after: After = None) -> Connection[Invite]:

@@ -57,7 +57,11 @@ class InviteLink(Node):
     @classmethod
     def of(cls, reader: Reader, row: Row) -> Self:
         role = _role_of(reader, row)
-        may_revoke = role and passes(partial(check_cancel, access_in(reader, row), role))
+        may_revoke = (
+            role
+            and reader.limits.allow("inviteLinkRevoke")
+            and passes(partial(check_cancel, access_in(reader, row), role))
+        )
         return cls(
             id=public_id(Kind.INVITE_LINK, row["id"]),
             maker_id=row["sender_id"],

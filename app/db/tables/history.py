@@ -32,6 +32,7 @@ class AuditEvent(SQLModel, table=True):
     action: str
     actor_id: UUID | None = None
     service_key_name: str | None = None
+    session_key_name: str | None = None
     subject_id: UUID | None = None
     subject_email: str | None = None  # an address key; never in `details`, so that it is erasable
     former_holder_id: UUID | None = None  # who had that address, and has given it up since

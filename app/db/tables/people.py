@@ -65,6 +65,9 @@ class Session(SQLModel, table=True):
     expires_at: datetime
     ended_at: datetime | None = None
     return_url: str | None = None  # from the console link that began it
+    organization_id: UUID | None = None
+    writes: list[str] | None = Field(default=None, sa_type=ARRAY(Text))
+    key_name: str | None = None
 
 
 class ConsoleLink(SQLModel, table=True):
@@ -79,6 +82,8 @@ class ConsoleLink(SQLModel, table=True):
     page: str  # the console's route, after "#/"
     return_url: str | None = None
     expires_at: datetime
+    organization_id: UUID | None = None  # This and `writes` limit the session that it begins.
+    writes: list[str] | None = Field(default=None, sa_type=ARRAY(Text))
 
 
 class ServiceKey(SQLModel, table=True):

@@ -42,6 +42,7 @@ class ErrorCode(str, Enum):
     IN_USE = "IN_USE"
     DOMAIN_NOT_ALLOWED = "DOMAIN_NOT_ALLOWED"
     DEACTIVATED = "DEACTIVATED"
+    CONFLICT = "CONFLICT"
 
 
 class InviteStatus(str, Enum):
