@@ -19,9 +19,9 @@ async def test_a_queued_change_does_not_demote_someone_who_has_become_an_admin(w
     await founder.set_role(project, member, "admin")
     for stale in ("viewer", "no such role", ""):
         async with refused("CONFLICT"):
-            await set_role(founder, project, member, "editor", stale)
+            await set_role(founder, project, member, "collaborator", stale)
     assert (await set_role(founder, project, member, "admin", "viewer")).status == "UNCHANGED"
-    await set_role(founder, project, member, "editor", "admin")
+    await set_role(founder, project, member, "collaborator", "admin")
     async with refused("FORBIDDEN"):
         await set_role(member, project, founder, "viewer", "viewer")
     async with refused("CONFLICT"):
@@ -40,7 +40,7 @@ async def test_a_teams_custom_role_is_expected_by_its_id(fieldwork, refused):
 
     async with refused("CONFLICT"):
         await grant("reader")
-    assert (await grant(custom.id)).status == "APPLIED"
+    assert (await grant(custom)).status == "APPLIED"
 
 
 def test_every_guarded_email_has_a_visible_email():

@@ -217,3 +217,14 @@ async def test_a_document_by_hand(client, acme):
     for wrong in (both, "{ nothing }", "{ unclosed"):
         with pytest.raises(InvalidInput):
             await client.execute(wrong)
+
+
+async def test_an_expected_role_stops_a_stale_change(client, acme):
+    ada = client.acting_for(acme.ada)
+    with pytest.raises(RosterError, match="CONFLICT"):
+        await ada.set_role(acme.ben, "editor", acme.prj, expected_role="admin")
+    with pytest.raises(RosterError, match="INVALID_INPUT"):
+        await client.set_role(acme.ben, "editor", acme.prj, expected_role="viewer")
+    await ada.set_role(acme.ben, "editor", acme.prj, expected_role="viewer")
+    assert await client.project_ids_of(acme.ben, "content.edit") == [acme.prj[4:]]
+    assert await client.project_ids_of(acme.new_id()) == []

@@ -1,7 +1,7 @@
 # Written by `make codegen`. Don't edit it.
 """The typed calls. Each sends an operation of operations.graphql."""
 
-from collections.abc import Iterator, Iterable, Mapping
+from collections.abc import Iterator, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar, Unpack
 
@@ -144,6 +144,24 @@ class Roster(WaysIn):
         projects = self._list(Project, "ProjectsOf", id=ids.user_id(user), permission=permission)
         return Items(_empty_if_not_found(projects))
 
+    def project_ids_of(
+        self,
+        user: UserId,
+        permission: str | None = None,
+        *,
+        organization: OrganizationId | None = None,
+    ) -> list[str]:
+        """Your own ids of `projects_of`. A project that has none is left out."""
+        asked = {"id": ids.user_id(user), "permission": permission, **_within(organization)}
+        found: list[str] = []
+        after = None
+        while holder := (self._send("OwnProjectIdsOf", **asked, after=after))["holder"]:
+            found += filter(None, holder["page"]["externalIds"])
+            if not holder["page"]["pageInfo"]["hasNextPage"]:
+                break
+            after = holder["page"]["pageInfo"]["endCursor"]
+        return found
+
     def my_projects(self, permission: str | None = None) -> Iterator[Project]:
         """`projects_of` the user who is acted for."""
         if not self._is_a_person:
@@ -191,7 +209,13 @@ class Roster(WaysIn):
     # Roles
 
     def set_role(
-        self, user: UserId, role: str, resource: ResourceId, **expiry: Unpack[Expiry]
+        self,
+        user: UserId,
+        role: str,
+        resource: ResourceId,
+        *,
+        expected_role: str | None = None,
+        **expiry: Unpack[Expiry],
     ) -> None:
         """A key gives anyone the role at once. A user who is acted for changes a member's."""
         if not role:
@@ -200,7 +224,9 @@ class Roster(WaysIn):
         row = {"userId": ids.user_id(user), "role": role, **as_fields(expiry, Expiry)}
         if self._is_a_person:
             name = "SetProjectRole" if ids.is_project(id_) else "SetOrganizationRole"
-            self._change_one(name, id=id_, row=row)
+            self._change_one(name, id=id_, row={**row, "expectedRole": expected_role})
+        elif expected_role is not None:
+            raise invalid("Only a user who is acted for can expect a role.", "expected_role")
         else:
             self._change_one("SetMemberships", rows=[{**row, "resourceId": id_}])
 
@@ -270,18 +296,45 @@ class Roster(WaysIn):
         self._change("LeaveTeam", id=ids.team_id(team))
 
     def set_team_role(
-        self, team: TeamId, role: str, project: ProjectId, **expiry: Unpack[Expiry]
+        self,
+        team: TeamId,
+        role: str,
+        project: ProjectId,
+        *,
+        expected_role: str | None = None,
+        **expiry: Unpack[Expiry],
     ) -> None:
         row = {"teamId": ids.team_id(team), "role": role, **as_fields(expiry, Expiry)}
-        self._change_one("SetTeamRole", id=ids.project_id(project), row=row)
+        self._change_one(
+            "SetTeamRole", id=ids.project_id(project), row={**row, "expectedRole": expected_role}
+        )
 
     def remove_team_role(self, team: TeamId, project: ProjectId) -> None:
         self._change_one("RemoveTeamRole", id=ids.project_id(project), team=ids.team_id(team))
 
-    # The console
+    # Sessions and the console
+
+    def session_token(
+        self,
+        user: UserId,
+        *,
+        seconds: int | None = None,
+        organization: OrganizationId | None = None,
+        writes: Sequence[str] | None = None,
+    ) -> str:
+        """A token for the user's browser or app, with these limits."""
+        limits = {"seconds": seconds, "writes": writes, **_within(organization)}
+        token: str = (self._change("CreateSessionFor", user=ids.user_id(user), **limits))["token"]
+        return token
 
     def console_link(
-        self, user: UserId, page: ResourceId | Team | None = None, *, return_url: str | None = None
+        self,
+        user: UserId,
+        page: ResourceId | Team | None = None,
+        *,
+        return_url: str | None = None,
+        organization: OrganizationId | None = None,
+        writes: Sequence[str] | None = None,
     ) -> str:
         """A link that signs the user in to the console, once. Redirect their browser to it."""
         payload = self._change(
@@ -289,9 +342,15 @@ class Roster(WaysIn):
             user=ids.user_id(user),
             resource=None if page is None else ids.id_of(page, "resourceId", "prj", "org", "tem"),
             returnUrl=return_url,
+            writes=writes,
+            **_within(organization),
         )
         url: str = payload["url"]
         return url
+
+
+def _within(organization: OrganizationId | None) -> dict[str, str]:
+    return {} if organization is None else {"organization": ids.organization_id(organization)}
 
 
 def _empty_if_not_found(items: Iterator[_Model]) -> Iterator[_Model]:
