@@ -64,8 +64,9 @@ def projects_of_person(
         of_team, direct_too = with_direct, join_project_membership(user)
     if by_permission:
         # A direct role can take away what would be inherited, so only the second branch judges it.
+        # Without the fence, PostgreSQL may read all of the user's direct roles for each project.
         inherits = f"""NOT EXISTS (
-            SELECT FROM project_memberships pm WHERE {direct} AND pm.project_id = p.id)"""
+            SELECT FROM project_memberships pm WHERE {direct} AND pm.project_id = p.id {FENCE})"""
         held = "concat(o.role_model, '/', om.role, '/', p.visibility, '/', pm.role) = ANY(:held)"
         counts += f" AND ({held} OR {_adds_permission('pm')})"
         team_counts = f"""(o.role_model || '/' || tr.role = ANY(:held_by_team)

@@ -150,3 +150,12 @@ async def test_whoever_signs_in_reads_their_own_id(roster):
     token = await console_token(roster.backend, person)
     made = await roster.anonymous.mutate("signInWithLink", "user { externalId }", token=token)
     assert made.user.externalId == (await person.viewer("user { externalId }")).user.externalId
+
+
+async def test_a_link_leads_nowhere_outside_its_organization(roster, workspaces, refused):
+    founder = workspaces.founder
+    other = await founder.create_organization()
+    async with refused("INVALID_INPUT"):
+        await roster.backend.mutate(
+            "consoleLinkCreate", userId=founder.id, resourceId=workspaces.project.id, **other.input
+        )

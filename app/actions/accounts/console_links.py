@@ -46,7 +46,7 @@ async def create(
         token_hash=hash_token(token),
         user_id=found[0].id,
         service_key_id=change.caller.id,
-        page="" if resource_id is None else await _page_of(change, resource_id),
+        page="" if resource_id is None else await _page_of(change, resource_id, limits),
         return_url=return_url,
         expires_at=change.now + LIFETIME,
         organization_id=limits.organization_id,
@@ -89,25 +89,31 @@ async def sign_in(change: Change, token: str) -> Outcome:
     return replace(outcome, value=link["page"])
 
 
-async def _page_of(change: Change, resource_id: str) -> str:
+async def _page_of(change: Change, resource_id: str, limits: Limits) -> str:
     """The console's route to it. The link grants nothing: the page shows what the user may see."""
     kind, (key, *_) = parse_id(resource_id, "resourceId")
     load, where = change.store.load, "id = :id"
     if kind is Kind.ORGANIZATION:
-        pages = [f"organizations/{resource_id}" for _ in await load(Organization, where, id=key)]
+        rows = await load(Organization, where, id=key)
+        pages = {row.id: f"organizations/{resource_id}" for row in rows}
     elif kind is Kind.PROJECT:
-        pages = [f"projects/{resource_id}" for _ in await load(Project, where, id=key)]
+        projects = await load(Project, where, id=key)
+        pages = {row.organization_id: f"projects/{resource_id}" for row in projects}
     elif kind is Kind.TEAM:
-        pages = [
-            f"organizations/{Kind.ORGANIZATION.format(team.organization_id)}/teams/{resource_id}"
-            for team in await load(Team, where, id=key)
-        ]
+        owners = (team.organization_id for team in await load(Team, where, id=key))
+        pages = {
+            each: f"organizations/{Kind.ORGANIZATION.format(each)}/teams/{resource_id}"
+            for each in owners
+        }
     else:
         expected = "an organization, a project or a team"
         raise invalid(f"Expected the id of {expected}, but got that of {kind.noun}.", "resourceId")
     if not pages:
         raise not_found(kind.name.lower(), "resourceId")
-    return pages[0]
+    organization_id, page = pages.popitem()
+    if not limits.covers(organization_id):
+        raise invalid("This is outside the organization that the link is limited to.", "resourceId")
+    return page
 
 
 def _check_return_url(url: str) -> None:
