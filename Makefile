@@ -7,6 +7,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 
 BIN := $(VENV)/bin
 CODEGEN := $(VENV)/codegen
+TYPESCRIPT := clients/typescript/node_modules/.installed
 INSTALL := -m pip install --quiet --disable-pip-version-check --no-deps
 PIP := $(BIN)/python $(INSTALL)
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes \
@@ -39,8 +40,9 @@ console: $(VENV)/.dev tests/console/provider/node_modules/.installed ## Test the
 oldest: $(VENV)/.dev ## Run the tests on PostgreSQL 15, the oldest that Roster supports
 	$(BIN)/python -m tests.drills.on_oldest $(BIN)/python -m pytest -n auto --maxprocesses 4 $(ARGS)
 
-clients: $(VENV)/.runtime tests/clients/node_modules/.installed ## Test with JavaScript clients, and check the console's typed files; needs Node
+clients: $(VENV)/.runtime tests/clients/node_modules/.installed $(TYPESCRIPT) ## Test the TypeScript client and others, and check the console's typed files; needs Node
 	cd tests/clients && npm run check-console && npm run build
+	cd clients/typescript && npm run check
 	$(BIN)/python -m tests.clients.run
 
 lint: $(VENV)/.dev $(CODEGEN)/.installed ## Check style, types, layers and generated code
@@ -54,15 +56,16 @@ format: $(VENV)/.dev ## Fix what ruff can
 	$(BIN)/ruff check --fix-only
 	$(BIN)/ruff format
 
-schema: $(VENV)/.runtime ## Write schema.graphql, the docs' role tables and the Python client from the code
+schema: $(VENV)/.runtime ## Write schema.graphql, the docs' role tables and the clients from the code
 	(sed '/^<!-- generated/q' docs/role-models.md; echo; $(BIN)/roster models show) > $(VENV)/models.md
 	mv $(VENV)/models.md docs/role-models.md
 	$(BIN)/python -m app.api.schema > $(VENV)/schema.graphql
 	mv $(VENV)/schema.graphql schema.graphql
 	@$(MAKE) --no-print-directory codegen
 
-codegen: $(CODEGEN)/.installed ## Write only the Python client's generated code
+codegen: $(CODEGEN)/.installed $(TYPESCRIPT) ## Write only the two clients' generated code; needs Node
 	$(CODEGEN)/bin/python clients/python/generate.py
+	cd clients/typescript && npm run generate
 
 lock: $(VENV)/.dev ## Write requirements/ from pyproject.toml; ARGS=--upgrade takes newer versions
 	$(LOCK) $(ARGS) pyproject.toml -o requirements/runtime.txt

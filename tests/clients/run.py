@@ -1,4 +1,7 @@
-"""Runs the JavaScript clients' tests against two instances on one database. See `make clients`."""
+"""Runs the JavaScript clients' tests against two instances on one database. See `make clients`.
+
+Name a package's folder, such as clients/typescript, to run only its tests.
+"""
 
 import json
 import os
@@ -10,9 +13,10 @@ from tempfile import TemporaryDirectory
 from tests.operations.processes import roster, serving
 
 ORIGIN = "https://app.example.com"
+PACKAGES = [Path(__file__).parent, Path(__file__).parents[2] / "clients" / "typescript"]
 
 
-def run_tests(data_dir):
+def run_tests(data_dir, packages):
     with (
         serving(data_dir, cors_origins=ORIGIN) as first,
         serving(data_dir, cors_origins=ORIGIN) as second,
@@ -25,17 +29,14 @@ def run_tests(data_dir):
             "serviceKey": created.stdout.strip(),
             "origin": ORIGIN,
         }
-        status = subprocess.call(
-            ["npm", "test"],
-            cwd=Path(__file__).parent,
-            env={**os.environ, "LIVE_ROSTER": json.dumps(live)},
-        )
+        variables = {**os.environ, "LIVE_ROSTER": json.dumps(live)}
+        statuses = [subprocess.call(["npm", "test"], cwd=each, env=variables) for each in packages]
         logs = first.log.read_text() + second.log.read_text()
-    if status or "Traceback" in logs:
+    if any(statuses) or "Traceback" in logs:
         sys.exit(f"The clients' tests failed, or an instance logged a fault:\n{logs}")
 
 
 if __name__ == "__main__":
     with TemporaryDirectory(prefix="roster-clients-") as folder:
         Path(folder).chmod(0o755)  # Under root, PostgreSQL runs as another user.
-        run_tests(Path(folder) / "data")
+        run_tests(Path(folder) / "data", sys.argv[1:] or PACKAGES)

@@ -14,6 +14,7 @@ export type {
   OrganizationMemberFragment as OrganizationMember,
   ProjectFragment as Project,
   ProjectMemberFragment as ProjectMember,
+  SessionWrite,
   TeamFragment as Team,
   TeamMemberFragment as TeamMember,
   UserFragment as User,

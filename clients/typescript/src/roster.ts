@@ -25,6 +25,18 @@ export interface FeedOptions {
   signal?: AbortSignal;
 }
 
+export interface RoleOptions extends Expiry {
+  /** The role that the user saw. If it is another by now, the call throws CONFLICT. */
+  expectedRole?: string;
+}
+
+export interface SessionLimits {
+  /** The only organization that the session sees. */
+  organization?: Id;
+  /** The groups of mutations that it may send. An empty list makes it read-only. */
+  writes?: types.SessionWrite[];
+}
+
 interface Search {
   search?: string;
 }
@@ -32,6 +44,8 @@ interface Search {
 interface MemberFilter extends Search {
   role?: string;
 }
+
+type OwnIds = NonNullable<NonNullable<types.OwnProjectIdsOfQuery["holder"]>["page"]>;
 
 interface Creation extends Repeatable {
   /** Your own id for it. */
@@ -149,6 +163,15 @@ export class Roster extends WaysIn {
     return emptyIfNotFound(this.list(documents.ProjectsOf, { id: userId(user), permission }));
   }
 
+  /** Your own ids of `projectsOf`, 10,000 to a request. A project that has none is left out. */
+  async projectIds(user: Id, permission?: string, { organization }: { organization?: Id } = {}): Promise<string[]> {
+    const variables = { id: userId(user), permission, organization: optional(organization, "org") };
+    const pages = this.pages<OwnIds>(documents.OwnProjectIdsOf, variables);
+    const found: string[] = [];
+    for await (const page of emptyIfNotFound(pages)) found.push(...page.externalIds.filter((id) => id !== null));
+    return found;
+  }
+
   /** `projectsOf` the user whose token this is, or who is acted for. */
   async *myProjects(permission?: string): Items<types.ProjectFragment> {
     await this.needPerson();
@@ -187,14 +210,16 @@ export class Roster extends WaysIn {
   // Roles
 
   /** A key gives anyone the role at once. A user changes a member's. */
-  async setRole(user: Id, role: string, resource: ResourceId, options?: Expiry): Promise<void> {
+  async setRole(user: Id, role: string, resource: ResourceId, options?: RoleOptions): Promise<void> {
     if (!role) throw invalid("Name a role. To take one away, use `removeRole`.", "role");
     const id = resourceId(resource);
     const row = { ...options, userId: userId(user), role };
     if (await this.isPerson()) {
       await this.changeOne(isProject(id) ? documents.SetProjectRole : documents.SetOrganizationRole, { id, row });
     } else {
-      await this.changeOne(documents.SetMemberships, { rows: { ...row, resourceId: id } });
+      const { expectedRole, ...rest } = row;
+      if (expectedRole !== undefined) throw invalid("Only a user can expect a role. Use `actingFor(user)`.", "expectedRole");
+      await this.changeOne(documents.SetMemberships, { rows: { ...rest, resourceId: id } });
     }
   }
 
@@ -249,7 +274,7 @@ export class Roster extends WaysIn {
     await this.change(documents.LeaveTeam, { id: teamId(team) });
   }
 
-  async setTeamRole(team: Id, role: string, project: Id, options?: Expiry): Promise<void> {
+  async setTeamRole(team: Id, role: string, project: Id, options?: RoleOptions): Promise<void> {
     await this.changeOne(documents.SetTeamRole, { id: projectId(project), row: { ...options, teamId: teamId(team), role } });
   }
 
@@ -259,9 +284,24 @@ export class Roster extends WaysIn {
 
   // Signing in
 
+  /** A token for the user's browser or app. Their account must exist. */
+  async createSession(
+    user: Id,
+    options: SessionLimits & { expiresInSeconds?: number } = {},
+  ): Promise<{ token: string; expiresAt: string }> {
+    const variables = { ...options, user: userId(user), organization: optional(options.organization, "org") };
+    const { token, expiresAt } = await this.change(documents.CreateSession, variables);
+    return { token: token!, expiresAt: expiresAt! };
+  }
+
   /** A link that signs the user in to the console, once. Redirect their browser to it. */
-  async consoleLink(user: Id, page?: ResourceId, options?: { returnUrl?: string }): Promise<string> {
-    const variables = { ...options, user: userId(user), resource: optional(page, "prj", "org", "tem") };
+  async consoleLink(user: Id, page?: ResourceId, options: SessionLimits & { returnUrl?: string } = {}): Promise<string> {
+    const variables = {
+      ...options,
+      user: userId(user),
+      resource: optional(page, "prj", "org", "tem"),
+      organization: optional(options.organization, "org"),
+    };
     return (await this.change(documents.CreateConsoleLink, variables)).url!;
   }
 

@@ -12,4 +12,4 @@ export const lists = {
 };
 
 /** Types with no id, which belong to the object that holds them. */
-export const parts = ["Access","Directory","JoinPolicy","PersonAccess","RoleModel","Seats","Usage"];
+export const parts = ["Access","Directory","JoinPolicy","PersonAccess","RoleModel","Seats","Session","Usage"];

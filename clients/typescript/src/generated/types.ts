@@ -112,7 +112,9 @@ export type ErrorCode =
   /** The organization takes new members, or guests, only from its domains. */
   | 'DOMAIN_NOT_ALLOWED'
   /** The organization's directory has deactivated this person. */
-  | 'DEACTIVATED';
+  | 'DEACTIVATED'
+  /** The role is no longer the `expectedRole`. Someone has changed it meanwhile. */
+  | 'CONFLICT';
 
 /** Someone to bring in, by either `email` or `userId`. */
 export type InviteRow = {
@@ -161,7 +163,20 @@ export type RoleRow = {
   role: string;
   /** When the role is to end; null for never. Left out, it stays as it is. */
   expiresAt?: Date | string | null | undefined;
+  /** The role that you saw, named like `role`. If it is another by now, the row is CONFLICT. */
+  expectedRole?: string | null | undefined;
 };
+
+/** A group of mutations that a session may send. */
+export type SessionWrite =
+  /** Members, guests, invites, links, requests, teams, custom roles, and leaving. */
+  | 'MEMBERS'
+  /** Creating, changing and deleting organizations and projects, and billing links. */
+  | 'SETTINGS'
+  /** Marking notifications as read, and preferences. */
+  | 'NOTIFICATIONS'
+  /** One's own profile, sessions and deletion; answering invites, and joining. */
+  | 'ACCOUNT';
 
 /** Someone who is to be in the team. */
 export type TeamMemberRow = {
@@ -179,6 +194,8 @@ export type TeamRoleRow = {
   role: string;
   /** When the role will expire; null for never. Left out, it stays as it is. */
   expiresAt?: Date | string | null | undefined;
+  /** The role that you saw, named like `role`. If it is another by now, the row is CONFLICT. */
+  expectedRole?: string | null | undefined;
 };
 
 /** Who sees a project without being a member. Each role model offers some of these. */
@@ -348,6 +365,16 @@ export type ProjectsOfQueryVariables = Exact<{
 
 
 export type ProjectsOfQuery = { holder: { page: { nodes: Array<{ id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
+
+export type OwnProjectIdsOfQueryVariables = Exact<{
+  id: string | number;
+  permission?: string | null | undefined;
+  organization?: string | number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type OwnProjectIdsOfQuery = { holder: { page: { externalIds: Array<string | null>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
 
 export type MyProjectsQueryVariables = Exact<{
   permission?: string | null | undefined;
@@ -676,15 +703,37 @@ export type RemoveTeamRoleMutationVariables = Exact<{
 
 export type RemoveTeamRoleMutation = { payload: { results: Array<{ error: { code: ErrorCode, message: string, path: Array<string> | null } | null }>, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
 
+export type CreateSessionForMutationVariables = Exact<{
+  user: string | number;
+  seconds?: number | null | undefined;
+  organization?: string | number | null | undefined;
+  writes?: Array<SessionWrite> | SessionWrite | null | undefined;
+}>;
+
+
+export type CreateSessionForMutation = { payload: { token: string | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
+
 export type CreateConsoleLinkMutationVariables = Exact<{
   idempotencyKey?: string | null | undefined;
   user: string | number;
   resource?: string | number | null | undefined;
   returnUrl?: string | null | undefined;
+  organization?: string | number | null | undefined;
+  writes?: Array<SessionWrite> | SessionWrite | null | undefined;
 }>;
 
 
 export type CreateConsoleLinkMutation = { payload: { url: string | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
+
+export type CreateSessionMutationVariables = Exact<{
+  user: string | number;
+  expiresInSeconds?: number | null | undefined;
+  organization?: string | number | null | undefined;
+  writes?: Array<SessionWrite> | SessionWrite | null | undefined;
+}>;
+
+
+export type CreateSessionMutation = { payload: { token: string | null, expiresAt: string | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
 
 export type ViewerSummaryQueryVariables = Exact<{ [key: string]: never; }>;
 
@@ -710,7 +759,7 @@ export type VisibleProjectMembersQueryVariables = Exact<{
 }>;
 
 
-export type VisibleProjectMembersQuery = { holder: { page: { totalCount: number, nodes: Array<{ role: string, expiresAt: string | null, user: { id: string, externalId: string | null, name: string | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } | null } | null };
+export type VisibleProjectMembersQuery = { holder: { page: { totalCount: number, nodes: Array<{ role: string, expiresAt: string | null, email: string | null, user: { id: string, externalId: string | null, name: string | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } | null } | null };
 
 export type VisibleOrganizationMembersQueryVariables = Exact<{
   id: string | number;
@@ -721,7 +770,7 @@ export type VisibleOrganizationMembersQueryVariables = Exact<{
 }>;
 
 
-export type VisibleOrganizationMembersQuery = { holder: { page: { totalCount: number, nodes: Array<{ role: string, expiresAt: string | null, user: { id: string, externalId: string | null, name: string | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } | null } | null };
+export type VisibleOrganizationMembersQuery = { holder: { page: { totalCount: number, nodes: Array<{ role: string, expiresAt: string | null, email: string | null, user: { id: string, externalId: string | null, name: string | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } | null } | null };
 
 export type InboxQueryVariables = Exact<{
   unreadOnly?: boolean | null | undefined;
