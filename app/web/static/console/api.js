@@ -1,10 +1,11 @@
 // Everything that the console knows and does goes through /graphql.
+import { IS_EMBEDDED, onServer } from "./host.js";
 import { shared, useEffect, useState } from "./view.js";
 
 const TOKEN = "roster.console.token";
 
-export const token = shared(localStorage.getItem(TOKEN));
-addEventListener("storage", () => token.set(localStorage.getItem(TOKEN)));
+export const token = shared(IS_EMBEDDED ? null : localStorage.getItem(TOKEN));
+if (!IS_EMBEDDED) addEventListener("storage", () => token.set(localStorage.getItem(TOKEN)));
 
 export function setToken(value) {
   if (value) localStorage.setItem(TOKEN, value);
@@ -13,6 +14,9 @@ export function setToken(value) {
 }
 
 export const authorization = () => (token.get() ? { Authorization: `Bearer ${token.get()}` } : {});
+
+// `send` takes the headers. The elements replace this with a way that renews the host's token.
+export const session = { send: (send) => send(authorization()) };
 
 export async function fetchJson(url, options) {
   try {
@@ -24,7 +28,7 @@ export async function fetchJson(url, options) {
 }
 
 const post = (query, variables, headers) =>
-  fetchJson("graphql", {
+  fetchJson(onServer("graphql"), {
     method: "POST",
     headers: { "Content-Type": "application/json", ...headers },
     body: JSON.stringify({ query, variables }),
@@ -32,8 +36,8 @@ const post = (query, variables, headers) =>
 
 export async function request(query, variables) {
   const sent = token.get();
-  const { status, body } = await post(query, variables, authorization());
-  if (status === 401 && sent === token.get()) setToken(null);
+  const { status, body } = await session.send((headers) => post(query, variables, headers));
+  if (status === 401 && sent === token.get() && !IS_EMBEDDED) setToken(null);
   // A field that the viewer may not see is null, and the rest is still good.
   const error = body.errors?.find((e) => e.extensions?.code !== "FORBIDDEN" || e.path?.length < 2);
   if (error) throw new Error(error.message);

@@ -1,8 +1,9 @@
 // How the product that Roster serves shows itself in the console.
+import { IS_EMBEDDED } from "./host.js";
 import { html, useState } from "./view.js";
 
-const LOGO = document.querySelector("link[data-logo]")?.href;
-export const PRODUCT = document.querySelector("meta[name=application-name]").content;
+const LOGO = !IS_EMBEDDED && document.querySelector("link[data-logo]")?.href;
+export const PRODUCT = IS_EMBEDDED ? "" : document.querySelector("meta[name=application-name]").content;
 
 // The name always stands beside it, so it needs no text, and one that fails to load is left out.
 export function Logo() {

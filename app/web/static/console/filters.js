@@ -1,4 +1,5 @@
 // A list's filters live in the page's address, so that a link, a reload and Back all keep them.
+import { IS_EMBEDDED } from "./host.js";
 import { route } from "./router.js";
 import { html, useMemo, useState } from "./view.js";
 
@@ -9,7 +10,7 @@ export function withFilters(path, filters) {
 
 const inAddress = () => Object.fromEntries(new URLSearchParams(location.hash.split("?")[1]));
 
-export function useFilters() {
+function useFiltersInAddress() {
   const [changes, setChanges] = useState(0);
   const filters = useMemo(inAddress, [route.use(), changes]);
   function change(some) {
@@ -19,6 +20,14 @@ export function useFilters() {
   }
   return [filters, change];
 }
+
+// An element leaves the host's address alone.
+function useFiltersInMemory() {
+  const [filters, setFilters] = useState({});
+  return [filters, (some) => setFilters((old) => ({ ...old, ...some }))];
+}
+
+export const useFilters = IS_EMBEDDED ? useFiltersInMemory : useFiltersInAddress;
 
 // `choices` are pairs of a value and its words. `any` is the words for no choice.
 export const Filter = ({ label, any, value = "", choices, onChoose, children }) =>

@@ -1,5 +1,6 @@
 // Live updates: whatever a subscription says, the page reads its queries again.
 import { authorization, refresh, token } from "./api.js";
+import { onServer } from "./host.js";
 import { useEffect } from "./view.js";
 
 const AFTER_GIVING_UP_MS = 5000;
@@ -7,7 +8,7 @@ const clients = new Map();
 
 function clientFor(key) {
   if (!clients.has(key)) {
-    const url = new URL("graphql", location.href);
+    const url = onServer("graphql");
     url.protocol = url.protocol.replace("http", "ws");
     const client = graphqlWs.createClient({
       url: url.href,

@@ -26,7 +26,7 @@ function keepOnScreen(menu) {
 
 function moveFocus(menu, key) {
   const items = [...menu.querySelectorAll("[role=menuitem]")];
-  const at = items.indexOf(document.activeElement);
+  const at = items.indexOf(menu.getRootNode().activeElement);
   const onward = [...items.slice(at + 1), ...items.slice(0, at + 1)];
   const words = (item) => (item.querySelector("bdi") ?? item).textContent.trim().toLowerCase();
   const next =
@@ -44,7 +44,7 @@ export function Menu({ label, face, tone, children }) {
     if (!isOpen) return undefined;
     const sizes = new ResizeObserver(() => menu.current && keepOnScreen(menu.current));
     sizes.observe(menu.current);
-    const outside = ({ target }) => whole.current.contains(target) || setOpen(false);
+    const outside = (event) => event.composedPath().includes(whole.current) || setOpen(false);
     addEventListener("pointerdown", outside);
     return () => {
       sizes.disconnect();

@@ -1,4 +1,5 @@
 // Routes live in the fragment, which no server, log or Referer header ever sees.
+import { IS_EMBEDDED } from "./host.js";
 import { shared } from "./view.js";
 
 function read() {
@@ -9,11 +10,13 @@ function read() {
   return { page, id, tab, item, token: new URLSearchParams(query).get("token") ?? "" };
 }
 
-export const route = shared(read());
-addEventListener("hashchange", () => route.set(read()));
+export const route = shared(IS_EMBEDDED ? {} : read());
+if (!IS_EMBEDDED) addEventListener("hashchange", () => route.set(read()));
 
 export const linkTo = (kind, id, tab) => `#/${kind}s/${id}${tab ? `/${tab}` : ""}`;
-export const linkToTeam = (organizationId, id) => linkTo("organization", organizationId, `teams/${id}`);
+// No element shows a team's page.
+export const linkToTeam = (organizationId, id) =>
+  IS_EMBEDDED ? undefined : linkTo("organization", organizationId, `teams/${id}`);
 
 export function go(hash, { replace = false } = {}) {
   history[replace ? "replaceState" : "pushState"](null, "", location.pathname + hash);

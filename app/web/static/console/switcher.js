@@ -1,5 +1,6 @@
 // The menu in the top bar that names the open organization, and leads to the viewer's others.
 import { useQuery } from "./api.js";
+import { IS_EMBEDDED } from "./host.js";
 import { Icon } from "./icons.js";
 import { Menu, MenuItems } from "./menu.js";
 import { linkTo } from "./router.js";
@@ -27,10 +28,10 @@ function Choices({ current }) {
     label: html`<${Avatar} name=${name} isSquare />
       <span class="grow"><bdi>${name}</bdi> <span class="quiet">${roleName(roleModel.organizationRoles, viewerAccess.role)}</span></span>`,
   });
-  return html`<${MenuItems} items=${[...organizations.map(item), { label: "Your work", href: "#/", tone: "apart" }]} />`;
+  return html`<${MenuItems} items=${[...organizations.map(item), !IS_EMBEDDED && { label: "Your work", href: "#/", tone: "apart" }]} />`;
 }
 
-function Opening({ current, label }) {
+export function Opening({ current, label }) {
   const words = current?.name ?? capital(plural(label));
   const face = html`<bdi>${words}</bdi><${Icon} name="switch" />`;
   return html`<div class="switcher">

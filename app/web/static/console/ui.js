@@ -1,5 +1,6 @@
 // The parts that every page is made of. Text is only ever put into the page as text.
 import { refresh } from "./api.js";
+import { IS_EMBEDDED } from "./host.js";
 import { plainly } from "./messages.js";
 import { html, shared, useEffect, useLayoutEffect, useRef, useState } from "./view.js";
 
@@ -8,7 +9,7 @@ export const say = (text, isBad = false) => toast.set({ text, isBad });
 export const sayMailed = (text, isBad = false) => toast.set({ text, isBad, isMailed: true });
 
 // The demo sends no mail. It keeps it on a page of its own.
-export const IS_DEMO = "demo" in document.body.dataset;
+export const IS_DEMO = !IS_EMBEDDED && "demo" in document.body.dataset;
 export const MailboxLink = ({ to, children = "Open the demo mailbox" }) =>
   IS_DEMO && html`<a class="mailbox" href=${to ? `mailbox?${new URLSearchParams({ to })}` : "mailbox"} target="_blank">${children}</a>`;
 
@@ -34,15 +35,17 @@ export function Toast() {
 export function Title({ children }) {
   const heading = useRef();
   useEffect(() => {
+    if (IS_EMBEDDED) return;
     const text = heading.current.textContent;
     const product = document.querySelector("[name=application-name]")?.content ?? "";
     document.title = text.endsWith(product) ? text : `${text} · ${product}`;
   });
   useEffect(() => {
+    if (IS_EMBEDDED) return;
     // A new page starts here for the keyboard, unless it has already chosen a field.
     if (!document.activeElement.matches("input, dialog *")) heading.current.focus({ preventScroll: true });
   }, []);
-  return html`<h1 ref=${heading} tabindex="-1">${children}</h1>`;
+  return html`<h1 ref=${heading} tabindex="-1" aria-level=${IS_EMBEDDED ? 2 : undefined}>${children}</h1>`;
 }
 
 // If reading again fails, what was there stays, and with it whatever someone was typing.

@@ -1,6 +1,7 @@
 // Where an invite mail leads.
 import { mutate, signOut, useQuery } from "../api.js";
 import { Logo } from "../brand.js";
+import { IS_EMBEDDED } from "../host.js";
 import { go, linkTo } from "../router.js";
 import { Form, Loaded, Title, attempt, say } from "../ui.js";
 import { html, useEffect } from "../view.js";
@@ -26,22 +27,24 @@ const ENDED = {
   ],
 };
 
-export async function accept(which) {
+export async function accept(which, onAccepted) {
   const { project, organization } = await mutate(
     "inviteAccept",
     which,
     "project { id name } organization { id name }",
   );
-  sessionStorage.removeItem(SIGNED_IN_TO_ACCEPT);
   say(`You have joined ${(project ?? organization).name}.`);
+  if (IS_EMBEDDED) return onAccepted({ project, organization });
+  sessionStorage.removeItem(SIGNED_IN_TO_ACCEPT);
   go(project ? linkTo("project", project.id) : linkTo("organization", organization.id), {
     replace: true,
   });
 }
 
-function Offer({ invite, secret, viewer, options }) {
+function Offer({ invite, secret, viewer, options, onAccepted }) {
   const isUsed = invite.status === "ACCEPTED";
   useEffect(() => {
+    if (IS_EMBEDDED) return;
     if (!viewer) sessionStorage.setItem(SIGNED_IN_TO_ACCEPT, secret.slice(-8));
     else if (
       invite.isForViewer &&
@@ -51,16 +54,17 @@ function Offer({ invite, secret, viewer, options }) {
     }
   }, [invite.isForViewer]);
 
+  // Around an element, signing in and out is up to the host.
   let next = html`<p>Sign in with the invited address to ${isUsed ? "open it" : "accept"}.</p>
-    <${SignIn} options=${options} inviteToken=${!isUsed && secret} />`;
+    ${!IS_EMBEDDED && html`<${SignIn} options=${options} inviteToken=${!isUsed && secret} />`}`;
   if (viewer && !invite.isForViewer) {
-    next = html`<${Form} onSubmit=${signOut} action="Sign in with another address">
+    next = html`<${Form} onSubmit=${signOut} action=${!IS_EMBEDDED && "Sign in with another address"}>
       <p class="problem" role="alert">
         This invite is for another address. You are signed in${viewer.email && ` as ${viewer.email}`}.
       </p>
     <//>`;
   } else if (viewer) {
-    next = html`<${Form} onSubmit=${() => accept({ token: secret })} action=${isUsed ? "Open" : "Accept"} />
+    next = html`<${Form} onSubmit=${() => accept({ token: secret }, onAccepted)} action=${isUsed ? "Open" : "Accept"} />
       ${
         !isUsed &&
         html`<button class="plain" onClick=${attempt(() => mutate("inviteDecline", { token: secret }))}>Decline</button>`

@@ -1,6 +1,7 @@
 // The members of an organization or a project: the list, its filters, and what can be done to them.
-import { authorization } from "../api.js";
+import { session } from "../api.js";
 import { Filter, useDaysAgo, useFilters, withFilters } from "../filters.js";
+import { IS_EMBEDDED, onServer } from "../host.js";
 import { List, PAGE, Toolbar, page, useList, useSelection } from "../lists.js";
 import { MoreMenu } from "../menu.js";
 import { HELD } from "../roles.js";
@@ -30,7 +31,7 @@ const WELCOME_TROUBLE = { FAILED: "Welcome mail bounced", NOT_SENT: "Welcome mai
 const INACTIVE = [30, 90, 180, 365].map((days) => [String(days), `Inactive for ${days} days`]);
 
 async function download({ kind, id, name }) {
-  const response = await fetch(`api/${kind}s/${id}/members.csv`, { headers: authorization() });
+  const response = await session.send((headers) => fetch(onServer(`api/${kind}s/${id}/members.csv`), { headers }));
   if (!response.ok) throw new Error((await response.json()).error.message);
   const href = URL.createObjectURL(await response.blob());
   Object.assign(document.createElement("a"), { href, download: `${name} members.csv` }).click();
@@ -42,7 +43,7 @@ function actionsFor(place, member, open) {
   const log = withFilters(linkTo(place.kind, place.id, "audit"), { subject: member.user.id });
   return [
     member.viewerAssignableRoles.length > 0 && opening("Change role or end date", RoleDialog),
-    place.can("audit") && { label: "View history", href: log },
+    place.can("audit") && !IS_EMBEDDED && { label: "View history", href: log },
     member.viewerCanRemove && !place.isProject && place.model.hasGuests && opening("Make guest", MakeGuestDialog),
     member.viewerCanRemove && opening("Remove", RemoveDialog, "warning"),
     place.can("manage") && isOnlyByTeam(member) && opening("How to remove", ByTeamDialog),

@@ -4,7 +4,7 @@ import { useLive } from "../live.js";
 import { NewProject, Projects, REQUESTING, RequestAccess } from "../pages/projects.js";
 import { CUSTOM, HELD, LABELS, PROJECT_ROLES, asRoles, heldName, withCustom } from "../roles.js";
 import { linkTo } from "../router.js";
-import { Badge, Loaded, Title } from "../ui.js";
+import { Badge, Empty, Loaded, Title } from "../ui.js";
 import { html, useLayoutEffect, useRef } from "../view.js";
 import { openPlace } from "../whereabouts.js";
 import { capital, plural, visibilityName } from "../words.js";
@@ -150,16 +150,18 @@ function Tabs({ place, tabs, current }) {
   return html`<nav class="tabs" aria-label="Sections" ref=${strip}>${tabs.map(link)}</nav>`;
 }
 
-function Found({ place, tab, viewer }) {
+// `only` names the tabs that an element shows.
+function Found({ place, tab, viewer, only }) {
   const { kind, id } = place;
   // A project's teams and custom roles are its organization's, and are renamed there.
   const seesTeams = opensOrganization(place);
-  const tabs = tabsOf(place);
-  const [current, , Tab] = tabs.find(([name]) => name === tab) ?? tabs[0];
+  const tabs = tabsOf(place).filter(([name]) => only?.includes(name) ?? true);
+  const [current, , Tab] = tabs.find(([name]) => name === tab) ?? tabs[0] ?? [];
   const showsDirectory =
     !place.isProject && place.can("manage") && ["members", "teams"].includes(current);
   useLayoutEffect(() => openPlace.set(place));
   useLayoutEffect(() => () => openPlace.get()?.id === id && openPlace.set(null), []);
+  if (!Tab) return html`<${Heading} place=${place} /><${Empty}>Your role doesn't allow you to see the members.<//>`;
   return html`<${Watch} kind=${kind} id=${id} />
     ${seesTeams && html`<${Watch} kind="organization" id=${place.organization.id} />`}
     <${Heading} place=${place} />
