@@ -6,9 +6,11 @@ import sys
 from functools import partial
 
 import click
+from click.core import ParameterSource
 
 from app.cli.database import describe_database, migrated_database
 from app.cli.listener import Listener
+from app.cli.temporary import announcement, temporary_settings
 from app.domain.errors import SetupError
 from app.settings import Settings, load_settings
 
@@ -34,15 +36,31 @@ SILENT_WORKER_SECONDS = 20  # Then it is replaced. A start on a busy machine mus
     is_flag=True,
     help="Try Roster with made-up people. Uses a separate database and sends no real mail.",
 )
+@click.option(
+    "--temporary",
+    is_flag=True,
+    help="For your tests: an empty server on a free port, which leaves nothing behind. "
+    "Prints its url and a key as one line of JSON.",
+)
 @click.option("--access-log/--no-access-log", default=True, help="Log a line for each request.")
-def serve(host: str, port: int, workers: int, demo: bool, access_log: bool) -> None:
+def serve(
+    host: str, port: int, workers: int, demo: bool, temporary: bool, access_log: bool
+) -> None:
     """Run the API, GraphiQL and the members console.
 
     It creates or updates the database's tables first. It also sends mail and webhooks, unless
     ROSTER_WORKER is false.
     """
     settings = load_settings()
-    listener = Listener(host, port)
+    port_source = click.get_current_context().get_parameter_source("port")
+    listener = Listener(host, 0 if temporary and port_source is ParameterSource.DEFAULT else port)
+    if temporary and demo:
+        raise SetupError("A temporary server is empty. Leave out --demo or --temporary.")
+    if temporary and not listener.is_loopback:
+        raise SetupError(
+            f"A temporary server listens only on loopback (this machine), not on {host}. "
+            "Leave out --host."
+        )
     if demo:
         if workers > 1:
             raise SetupError("The demo runs in one process. Leave out --workers.")
@@ -56,6 +74,10 @@ def serve(host: str, port: int, workers: int, demo: bool, access_log: bool) -> N
     if "public_url" not in settings.model_fields_set:
         settings = settings.model_copy(update={"public_url": listener.url})
 
+    if temporary:
+        with temporary_settings(settings) as apart:
+            _run(apart, listener, workers, access_log=access_log, temporary=True)
+        return
     # uvicorn drains on these and then raises them again. Unwinding stops the embedded database.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit(0))
@@ -74,7 +96,14 @@ def _for_demo(settings: Settings) -> Settings:
     return settings.model_copy(update={"demo": True, **apart})
 
 
-def _run(settings: Settings, listener: Listener, workers: int, *, access_log: bool) -> None:
+def _run(
+    settings: Settings,
+    listener: Listener,
+    workers: int,
+    *,
+    access_log: bool,
+    temporary: bool = False,
+) -> None:
     import uvicorn
 
     from app.cli.banner import show_banner
@@ -112,6 +141,8 @@ def _run(settings: Settings, listener: Listener, workers: int, *, access_log: bo
         if not watched:
             _log_addresses(settings, listener.url)
         on_ready = partial(show_banner, settings, listener.url) if watched else None
+        if temporary:
+            on_ready = partial(click.echo, announcement(settings, database_url, listener.url))
         run(config, listener.socket, settings, on_ready)
 
 

@@ -135,6 +135,8 @@ def test_the_tutorial_works_from_top_to_bottom(home, terminals):
     for language, text in blocks(page):
         if language == "python":
             (home / "notes" / text.split()[1]).write_text(text)
+        elif language == "py":
+            continue  # tests/operations/test_temporary.py runs it.
         elif language != "sh":
             second.wait(second.shown)
             reply = re.escape(text.strip()).replace("…", r"\S+")
