@@ -13,11 +13,11 @@ from app.domain.callers import Scope, require_scope
 from app.domain.errors import invalid, not_found
 from app.domain.events import parse_host_name
 from app.domain.ids import Kind, PlaceId
+from app.domain.json_objects import check_object
 from app.domain.outcomes import Outcome, RowOutcome
 from app.domain.text import optional_prose, storable
 
 MAX_DETAILS_LENGTH = 8000
-MAX_DETAILS_DEPTH = 10
 
 
 async def append_audit_event(
@@ -92,22 +92,6 @@ def _checked_url(url: str) -> str:
 def _checked_details(details: object) -> object:
     if details is None:
         return {}
-    if not isinstance(details, dict):
-        raise invalid("The details must be a JSON object.", "details")
-    _check_value(details, MAX_DETAILS_DEPTH)
+    check_object(details, "details", MAX_DETAILS_LENGTH)
     storable(json.dumps(details, ensure_ascii=False), "details", MAX_DETAILS_LENGTH)
     return details
-
-
-def _check_value(value: object, depth: int) -> None:
-    if depth < 0:
-        raise invalid(f"The details may nest {MAX_DETAILS_DEPTH} levels at most.", "details")
-    if isinstance(value, str):
-        storable(value, "details", MAX_DETAILS_LENGTH)
-    elif isinstance(value, int | float) and not -(2**63) <= value < 2**63:
-        raise invalid("A number in the details is too large.", "details")
-    elif isinstance(value, dict | list):
-        for each in [*value, *value.values()] if isinstance(value, dict) else value:
-            _check_value(each, depth - 1)
-    elif not isinstance(value, int | float | None):
-        raise invalid("The details name a variable that has no value.", "details")

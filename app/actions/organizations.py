@@ -6,7 +6,13 @@ from app.access.facts import live
 from app.access.reach import guests_of, project_parameters
 from app.actions import roles
 from app.actions.locks import enter, lock_place
-from app.actions.place_fields import checked_own_id, named_owner, update_fields
+from app.actions.place_fields import (
+    checked_metadata,
+    checked_own_id,
+    named_owner,
+    only_named,
+    update_fields,
+)
 from app.actions.profiles import user_with_address
 from app.actions.transaction.change import Change, outcome_at
 from app.actions.transaction.place import Place
@@ -44,11 +50,13 @@ async def create(
     owner_email: str | None = None,
     owner_id: str | None = None,
     external_id: str | None = None,
+    metadata: object = None,
 ) -> Outcome:
     check_may_create(change.caller, change.settings)
     name, model = required_line(name, "name"), _offered_model(change, model_key)
     if external_id is not None:
         external_id = await checked_own_id(change, Kind.ORGANIZATION, external_id)
+    extra = {} if metadata is None else {"host_metadata": checked_metadata(change, metadata)}
     owner = await _first_owner(change, owner_email, owner_id)
     if owner.suspended_at:
         raise Refusal(ErrorCode.LAST_OWNER, "The first owner can't be a suspended account.")
@@ -59,9 +67,11 @@ async def create(
         plan=model.plans.initial,
         created_at=change.now,
         external_id=external_id,
+        host_metadata=extra.get("host_metadata"),
     )
     place = change.ledger.place(change.ledger.add_new(change.store.save(organization)).id)
-    change.record(Action.ORGANIZATION_CREATED, place, after={"name": name, "roleModel": model.key})
+    after = {"name": name, "roleModel": model.key}
+    change.record(Action.ORGANIZATION_CREATED, place, after=after, **only_named(extra))
     roles.give_role(
         change, Way.CREATION, place, owner, Grant(place.ladder.top), Action.MEMBER_JOINED
     )
@@ -69,7 +79,11 @@ async def create(
 
 
 async def update(
-    change: Change, place_id: PlaceId, name: str | Keep | None, external_id: str | Keep | None
+    change: Change,
+    place_id: PlaceId,
+    name: str | Keep | None,
+    external_id: str | Keep | None,
+    metadata: object = KEEP,
 ) -> Outcome:
     place = await enter(change, place_id, OrganizationPermission.EDIT)
     fields: dict[str, str | None] = {}
@@ -77,6 +91,8 @@ async def update(
         fields["external_id"] = await checked_own_id(
             change, Kind.ORGANIZATION, external_id, place.id
         )
+    if metadata is not KEEP:
+        fields["host_metadata"] = checked_metadata(change, metadata)
     if name is not KEEP:
         fields["name"] = required_line(name, "name")
     update_fields(change, place, fields, Action.ORGANIZATION_UPDATED)

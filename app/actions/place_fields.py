@@ -1,6 +1,7 @@
 """What creating or changing an organization and a project have in common."""
 
 from collections.abc import Mapping
+from typing import Any
 from uuid import UUID
 
 from app.actions.transaction.change import Change
@@ -11,6 +12,7 @@ from app.domain.callers import Scope, key_of, require_scope
 from app.domain.errors import ErrorCode, Refusal, not_found
 from app.domain.events import Action
 from app.domain.ids import Kind, parse_external_id
+from app.domain.json_objects import metadata_text
 from app.domain.text import sort_name
 
 
@@ -28,6 +30,12 @@ async def checked_own_id(
         message = f"This externalId already names {kind.noun}."
         raise Refusal(ErrorCode.ALREADY_TAKEN, message, "externalId")
     return external_id
+
+
+def checked_metadata(change: Change, given: object) -> str | None:
+    """Only the host sets it, so that it can trust what it reads there."""
+    require_scope(key_of(change.caller) or change.caller, Scope.MANAGE)
+    return None if given is None else metadata_text(given)
 
 
 async def named_owner(change: Change, user_id: str) -> User:
@@ -48,9 +56,20 @@ def update_fields(
         row.sqlmodel_update(after)
         row.sort_name = sort_name(row.name)
         change.store.save(row)
-        change.record(action, place, before=as_audited(before), after=as_audited(after))
+        change.record(
+            action, place, before=as_audited(before), after=as_audited(after), **only_named(after)
+        )
 
 
 def as_audited(fields: Mapping[str, object]) -> dict[str, object]:
-    """Under the names that the API has for them."""
-    return {"externalId" if name == "external_id" else name: v for name, v in fields.items()}
+    """Under the names that the API has for them, and without metadata."""
+    return {
+        "externalId" if name == "external_id" else name: value
+        for name, value in fields.items()
+        if name != "host_metadata"
+    }
+
+
+def only_named(fields: Mapping[str, object]) -> dict[str, Any]:
+    """An entry says that metadata was set, but never to what."""
+    return {"fields": ["metadata"]} if "host_metadata" in fields else {}

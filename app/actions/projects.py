@@ -6,7 +6,14 @@ from typing import Any
 from app.access.reach import audience, members_where
 from app.actions import roles
 from app.actions.locks import enter
-from app.actions.place_fields import as_audited, checked_own_id, named_owner, update_fields
+from app.actions.place_fields import (
+    as_audited,
+    checked_metadata,
+    checked_own_id,
+    named_owner,
+    only_named,
+    update_fields,
+)
 from app.actions.transaction.change import Change, outcome_at
 from app.actions.transaction.facts import DEACTIVATIONS
 from app.actions.transaction.place import Place
@@ -33,6 +40,7 @@ class ProjectFields:
     description: str | Keep | None = KEEP
     visibility: Visibility | Keep | None = KEEP
     external_id: str | Keep | None = KEEP
+    metadata: object = KEEP
 
     async def checked(self, change: Change, place: Place) -> dict[str, Any]:
         fields: dict[str, Any] = {}
@@ -40,6 +48,8 @@ class ProjectFields:
             fields["external_id"] = await checked_own_id(
                 change, Kind.PROJECT, self.external_id, place.project_id
             )
+        if self.metadata is not KEEP:
+            fields["host_metadata"] = checked_metadata(change, self.metadata)
         if self.name is not KEEP:
             fields["name"] = required_line(self.name, "name")
         if self.description is not KEEP:
@@ -70,7 +80,7 @@ async def create(
     place = change.ledger.place(
         organization.id, change.ledger.add_new(change.store.save(project)).id
     )
-    change.record(Action.PROJECT_CREATED, place, after=as_audited(fields))
+    change.record(Action.PROJECT_CREATED, place, after=as_audited(fields), **only_named(fields))
     if creator:
         await change.load.run(
             [DEACTIVATIONS], people=[creator.id], organizations=[place.organization_id]

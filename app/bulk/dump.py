@@ -20,9 +20,11 @@ from app.db.sql import Connection
 from app.domain.bulk_files.files import (
     FILES,
     MEMBERSHIPS,
+    METADATA,
     POLICY_COLUMNS,
     TEAM_MEMBERS,
     TEAM_ROLES,
+    Column,
     File,
     Progress,
 )
@@ -41,10 +43,11 @@ _QUERIES = {
         FROM users u WHERE deleted_at IS NULL ORDER BY 1""",
     ORGANIZATIONS.file: f"""SELECT {ORGANIZATIONS.ref("o")}, name, role_model, plan,
             array_to_string(domains, ' '), domain_join, members_from_domains_only::text,
-            guests_from_domains_only::text
+            guests_from_domains_only::text, host_metadata
         FROM organizations o ORDER BY 1""",
     PROJECTS.file: f"""SELECT {PROJECTS.ref("p")}, {ORGANIZATIONS.ref("o")}, p.name, description,
-        visibility FROM projects p JOIN organizations o ON o.id = p.organization_id ORDER BY 1""",
+            visibility, p.host_metadata
+        FROM projects p JOIN organizations o ON o.id = p.organization_id ORDER BY 1""",
     MEMBERSHIPS: f"""SELECT {USERS.ref("u")},
             CASE WHEN p.id IS NULL THEN {ORGANIZATIONS.ref("o")} END,
             CASE WHEN p.id IS NOT NULL THEN {PROJECTS.ref("p")} END,
@@ -111,15 +114,25 @@ def _move_files(source: Path, target: Path) -> None:
 async def _write(connection: Connection, file: File, folder: Path, progress: Progress) -> int:
     path, done = folder / file.name, 0
     await connection.execute(f"DECLARE {file.subject} NO SCROLL CURSOR FOR {_QUERIES[file]}")
-    names = [column.name for column in file.columns]
-    if file is ORGANIZATIONS.file and not await connection.fetchval(_HAS_DOMAINS):
-        del names[-len(POLICY_COLUMNS) :]  # for programs that read the file as it always was
-    _append(path, [names])
+    unused = await _unused_columns(connection, file)
+    kept = [at for at, column in enumerate(file.columns) if column not in unused]
+    _append(path, [[file.columns[at].name for at in kept]])
     while rows := await connection.fetch(f"FETCH {_ROWS_AT_ONCE} FROM {file.subject}"):
-        _append(path, (row[: len(names)] for row in rows))
+        _append(path, ([row[at] for at in kept] for row in rows))
         done += len(rows)
         progress(f"Writing {file.name}", done, None)
     return done
+
+
+async def _unused_columns(connection: Connection, file: File) -> list[Column]:
+    """They are left out, for programs that read the file as it always was."""
+    unused: list[Column] = []
+    if file is ORGANIZATIONS.file and not await connection.fetchval(_HAS_DOMAINS):
+        unused += POLICY_COLUMNS
+    has_metadata = f"SELECT EXISTS (SELECT FROM {file.subject} WHERE host_metadata IS NOT NULL)"
+    if METADATA in file.columns and not await connection.fetchval(has_metadata):
+        unused.append(METADATA)
+    return unused
 
 
 def _append(path: Path, rows: Iterable[Iterable[str | None]]) -> None:

@@ -16,6 +16,7 @@ from app.domain.role_model import RoleModel, Visibility, offered_visibility
 from app.domain.seats import parse_plan
 
 ORGANIZATION_FIELDS = ("name", "plan", *JoinPolicy._fields)
+_OTHER_METADATA = ":has_metadata AND w.host_metadata IS DISTINCT FROM s.host_metadata"
 
 
 async def plan(stage: Stage) -> None:
@@ -105,7 +106,9 @@ async def _organizations(stage: Stage) -> None:
         FROM unnest(:keys::text[], :plans::text[]) m (key, initial)
         WHERE m.key = w.role_model AND w.verb = 'add' AND w.plan IS NULL""",
         f"""UPDATE wanted_organizations w SET verb = 'change' FROM organizations s
-        WHERE s.id = w.id AND ({" OR ".join(f"w.{n} <> s.{n}" for n in ORGANIZATION_FIELDS)})""",
+        WHERE s.id = w.id AND ({" OR ".join(f"w.{n} <> s.{n}" for n in ORGANIZATION_FIELDS)}
+            OR {_OTHER_METADATA})""",
+        has_metadata=stage.has(file, "metadata"),
         keys=[model.key for model in models],
         plans=[model.plans.initial for model in models],
     )
@@ -143,9 +146,11 @@ async def _projects(stage: Stage) -> None:
         (SELECT role_model FROM organizations WHERE id = w.organization_id))"""
     await _interpret(stage, PROJECTS, "visibility", model, _visibility)
     await stage.run(
-        """UPDATE wanted_projects w SET verb = 'change' FROM projects s
+        f"""UPDATE wanted_projects w SET verb = 'change' FROM projects s
         WHERE s.id = w.id AND (w.name <> s.name OR w.visibility <> s.visibility
-            OR :has_description AND w.description IS DISTINCT FROM s.description)""",
+            OR :has_description AND w.description IS DISTINCT FROM s.description
+            OR {_OTHER_METADATA})""",
+        has_metadata=stage.has(file, "metadata"),
         has_description=stage.has(file, "description"),
     )
     await list_known(stage, PROJECTS, "memberships", "team_roles")

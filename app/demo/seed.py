@@ -50,6 +50,7 @@ async def _make(services: Services, organization: Organization) -> None:
             "organizationCreate",
             "organizationId",
             externalId=organization.external_id,
+            metadata={"slug": organization.external_id},
             name=organization.name,
             roleModel=organization.role_model,
             ownerEmail=organization.email_of(organization.founder),

@@ -35,7 +35,7 @@ OPEN = {
     "User": "id name jobTitle",
     "Organization": """id externalId name viewerAccess roleModel viewerCanLeave projects
         viewerCanCreateTeams viewerCanDefineRoles viewerCanSetJoinPolicy
-        viewerCanConnectDirectory""",
+        viewerCanConnectDirectory metadata""",
     "Project": """id name description visibility createdAt viewerAccess organization
         viewerAccessRequest viewerRequestableRoles viewerCanRequestAccess viewerCanLeave
         viewerCanManageTeams""",

@@ -10,6 +10,7 @@ from app.actions.bulk.close_pending import close_pending
 from app.actions.bulk.team_statements import CHANGES, custom_role_left
 from app.actions.domains import in_entry
 from app.actions.locks import lock
+from app.actions.place_fields import only_named
 from app.actions.self_service_tokens import review_tokens
 from app.actions.transaction.change import Change
 from app.bulk import rules
@@ -19,7 +20,13 @@ from app.bulk.stage import Stage
 from app.db.tables import Organization
 from app.delivery import live
 from app.domain.access import Grant
-from app.domain.bulk_files.files import CUSTOM_ROLES, MEMBERSHIPS, PROJECTS, TEAM_ROLES
+from app.domain.bulk_files.files import (
+    CUSTOM_ROLES,
+    MEMBERSHIPS,
+    ORGANIZATIONS,
+    PROJECTS,
+    TEAM_ROLES,
+)
 from app.domain.errors import SetupError
 from app.domain.events import Action
 from app.domain.join_policy import DepartureReason, gives_more
@@ -43,21 +50,23 @@ _LOST_PLACES = f"""
 
 _ADD_ORGANIZATIONS = """
     INSERT INTO organizations (id, external_id, name, sort_name, role_model, plan, created_at,
-        domains, domain_join, members_from_domains_only, guests_from_domains_only)
+        domains, domain_join, members_from_domains_only, guests_from_domains_only, host_metadata)
     SELECT id, own_id, name, sort_name, role_model, plan, :now::timestamptz,
         coalesce(domains, '{}'), coalesce(domain_join, 'OFF'),
-        members_from_domains_only IS TRUE, guests_from_domains_only IS TRUE
+        members_from_domains_only IS TRUE, guests_from_domains_only IS TRUE, host_metadata
     FROM wanted_organizations WHERE id = ANY(:ids) AND verb = 'add' RETURNING id"""
 _ADD_PROJECTS = f"""
     INSERT INTO projects
-        (id, external_id, organization_id, name, sort_name, description, visibility, created_at)
+        (id, external_id, organization_id, name, sort_name, description, visibility, created_at,
+        host_metadata)
     SELECT id, own_id, organization_id, name, sort_name, description,
-        coalesce(visibility, '{Visibility.PRIVATE}'), :now::timestamptz
+        coalesce(visibility, '{Visibility.PRIVATE}'), :now::timestamptz, host_metadata
     FROM wanted_projects w WHERE {CHANGES} AND verb = 'add' RETURNING organization_id"""
 _CHANGE_PROJECTS = f"""
     UPDATE projects s SET name = w.name, sort_name = w.sort_name,
         visibility = coalesce(w.visibility, s.visibility),
-        description = CASE WHEN :has_description THEN w.description ELSE s.description END
+        description = CASE WHEN :has_description THEN w.description ELSE s.description END,
+        host_metadata = CASE WHEN :has_metadata THEN w.host_metadata ELSE s.host_metadata END
     FROM wanted_projects w WHERE {CHANGES} AND w.verb = 'change' AND s.id = w.id
     RETURNING s.organization_id, s.id"""
 _KEEP_FROM_DIRECTORY = f"""UPDATE teams SET left_by_directory = FALSE WHERE id IN (
@@ -93,11 +102,12 @@ async def write(change: Change, stage: Stage, ids: list[UUID]) -> Outcome:
         raise Conflict(str(mistakes[0]))
     await change.store.flush()
 
-    details = await _write_organizations(change, ids)
+    details = await _write_organizations(change, stage, ids)
     values = {
         "ids": ids,
         "now": change.now,
         "has_description": stage.has(PROJECTS, "description"),
+        "has_metadata": stage.has(PROJECTS, "metadata"),
         "has_expiry": stage.has(MEMBERSHIPS, "expires_at"),
         "has_custom_role": stage.has(MEMBERSHIPS, "custom_role"),
         "has_permissions": stage.has(CUSTOM_ROLES, "added_permissions"),
@@ -156,7 +166,9 @@ async def _note_departures(change: Change, stage: Stage, ids: list[UUID]) -> Non
         change.departures.note(user_id, organization_id, place_id, reason, change.now)
 
 
-async def _write_organizations(change: Change, ids: list[UUID]) -> dict[UUID, dict[str, Any]]:
+async def _write_organizations(
+    change: Change, stage: Stage, ids: list[UUID]
+) -> dict[UUID, dict[str, Any]]:
     """Gives the `before` and `after` of each one's audit entry."""
     details: dict[UUID, dict[str, Any]] = {}
     added = [
@@ -170,12 +182,18 @@ async def _write_organizations(change: Change, ids: list[UUID]) -> dict[UUID, di
     ):
         stored = change.ledger.organizations[row["id"]]
         after = {n: row[n] for n in ORGANIZATION_FIELDS if row[n] not in (None, getattr(stored, n))}
-        if after:
+        changed = dict(after)
+        if stage.has(ORGANIZATIONS, "metadata") and row["host_metadata"] != stored.host_metadata:
+            changed["host_metadata"] = row["host_metadata"]
+        if changed:
             details[stored.id] = {
                 "before": in_entry({n: getattr(stored, n) for n in after}),
                 "after": in_entry(after),
+                **only_named(changed),
             }
-            change.store.save(stored.sqlmodel_update(after, update={"sort_name": row["sort_name"]}))
+            change.store.save(
+                stored.sqlmodel_update(changed, update={"sort_name": row["sort_name"]})
+            )
             change.outbox.announce(stored.id, Action.ORGANIZATION_UPDATED)
     return details
 

@@ -34,6 +34,10 @@ Given = TypeVar("Given")
 Result = TypeVar("Result", bound="RowResult")
 
 OWN_ID = "The host's own id of it. Only a request with a manage key may set it."
+METADATA = (
+    "A JSON object of up to 8 kB, replaced whole. Only a request with a manage key may set it. "
+    "Guests can read it."
+)
 
 In = Annotated[Given, argument("What to do.")]
 

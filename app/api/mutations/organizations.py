@@ -1,6 +1,7 @@
 """Organizations themselves."""
 
 import strawberry
+from strawberry.scalars import JSON
 
 from app.actions import organizations
 from app.actions.members import changes
@@ -15,7 +16,7 @@ from app.api.descriptions import (
     object_type,
     optional,
 )
-from app.api.mutations.base import OWN_ID, In, Input, OrganizationInput, mutation
+from app.api.mutations.base import METADATA, OWN_ID, In, Input, OrganizationInput, mutation
 from app.api.mutations.payloads import DeletePayload, LeavePayload, WithOrganization
 from app.api.types.common import public_id
 from app.domain.ids import Kind
@@ -32,6 +33,7 @@ class OrganizationCreateInput(Input):
     owner_email: str | None = optional("For service keys: its first owner, by email address.")
     owner_id: strawberry.ID | None = optional("For service keys: its first owner, by id.")
     external_id: str | None = optional(OWN_ID)
+    metadata: JSON | None = optional(METADATA)
 
 
 @input_type
@@ -40,6 +42,7 @@ class OrganizationUpdateInput(OrganizationInput):
 
     name: str | None = clearable("Its name.")
     external_id: str | None = clearable(OWN_ID)
+    metadata: JSON | None = clearable(METADATA)
 
 
 @input_type
@@ -81,6 +84,7 @@ class OrganizationMutations:
             owner_email=input.owner_email,
             owner_id=input.owner_id,
             external_id=input.external_id,
+            metadata=input.metadata,
         )
         return OrganizationPayload(outcome=outcome)
 
@@ -88,9 +92,13 @@ class OrganizationMutations:
     async def organization_update(
         self, info: Info, input: In[OrganizationUpdateInput]
     ) -> OrganizationPayload | None:
-        """Rename an organization, or set its `externalId`."""
+        """Rename an organization, or set its `externalId` or `metadata`."""
         outcome = await info.context.write(
-            organizations.update, input.place, given(input.name), given(input.external_id)
+            organizations.update,
+            input.place,
+            given(input.name),
+            given(input.external_id),
+            given(input.metadata),
         )
         return OrganizationPayload(outcome=outcome)
 

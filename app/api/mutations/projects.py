@@ -1,6 +1,7 @@
 """Projects themselves."""
 
 import strawberry
+from strawberry.scalars import JSON
 
 from app.actions import projects
 from app.actions.members import changes
@@ -8,7 +9,7 @@ from app.actions.projects import ProjectFields
 from app.api import permissions as guards
 from app.api.context import Info
 from app.api.descriptions import clearable, described, given, input_type, object_type, optional
-from app.api.mutations.base import OWN_ID, In, OrganizationInput, ProjectInput, mutation
+from app.api.mutations.base import METADATA, OWN_ID, In, OrganizationInput, ProjectInput, mutation
 from app.api.mutations.payloads import DeletePayload, LeavePayload, ProjectPayload
 from app.domain.changes import KEEP
 from app.domain.role_model import Visibility
@@ -28,6 +29,7 @@ class ProjectCreateInput(OrganizationInput):
         "For service keys: the user who gets the role that its creator would get."
     )
     external_id: str | None = optional(OWN_ID)
+    metadata: JSON | None = optional(METADATA)
 
 
 @input_type
@@ -38,6 +40,7 @@ class ProjectUpdateInput(ProjectInput):
     description: str | None = clearable("What it is about; needs project.edit.")
     visibility: Visibility | None = clearable("Who else sees it; needs project.settings.")
     external_id: str | None = clearable(OWN_ID)
+    metadata: JSON | None = clearable(METADATA)
 
 
 @input_type
@@ -71,6 +74,7 @@ class ProjectMutations:
             input.description,
             input.visibility or Visibility.PRIVATE,
             KEEP if input.external_id is None else input.external_id,
+            KEEP if input.metadata is None else input.metadata,
         )
         return ProjectPayload(
             outcome=await info.context.write(projects.create, input.place, fields, input.owner_id)
@@ -86,6 +90,7 @@ class ProjectMutations:
             given(input.description),
             given(input.visibility),
             given(input.external_id),
+            given(input.metadata),
         )
         return ProjectPayload(
             outcome=await info.context.write(projects.update, input.place, fields)

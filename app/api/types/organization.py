@@ -1,10 +1,12 @@
 """An organization, and the lists under it."""
 
+from datetime import datetime
 from functools import partial
 from typing import Annotated, Any, Self
 from uuid import UUID
 
 import strawberry
+from strawberry.scalars import JSON
 
 from app.access.facts import organization_access
 from app.access.resolver import with_scopes
@@ -44,6 +46,7 @@ from app.reads import (
     guests,
     members,
     pending,
+    place_details,
     places,
     project_lists,
     teams,
@@ -78,13 +81,29 @@ class Organization(Node):
     @field()
     async def external_id(self, info: Info) -> str | None:
         """The host's own id of it. Needs a service key, or to be its member or its guest."""
+        await self._require_insider(info)
+        return self.own_id
+
+    @field()
+    async def metadata(self, info: Info) -> JSON | None:
+        """What the host keeps with it. Needs a service key, or to be its member or its guest."""
+        await self._require_insider(info)
+        row = await info.context.load(place_details.of_organizations, self.key)
+        return row["metadata"] if row else None
+
+    @field(guards.CanViewItsOrganization)
+    async def created_at(self, info: Info) -> datetime | None:
+        """When it was created."""
+        row = await info.context.load(place_details.of_organizations, self.key)
+        return row["created_at"] if row else None
+
+    async def _require_insider(self, info: Info) -> None:
         # A guest may have come by way of a public project on which they have no role.
         guard = guards.CanSeeOwnIdOfPlace()
         if not guard.has_permission(self, info):
             as_guest = await info.context.load(guests.as_guest, self.key)
             if not as_guest:
                 guard.on_unauthorized()
-        return self.own_id
 
     @field()
     async def viewer_can_leave(self, info: Info) -> bool:

@@ -7,6 +7,7 @@ from typing import Annotated, Self, cast
 from uuid import UUID
 
 import strawberry
+from strawberry.scalars import JSON
 
 from app.access.facts import Question
 from app.api import permissions as guards
@@ -41,7 +42,17 @@ from app.domain.file_rules import FileRules
 from app.domain.ids import Kind, PlaceId
 from app.domain.role_model import Visibility
 from app.domain.seats import seat_limit, seats_used
-from app.reads import billing, candidates, checks, members, pending, places, teams, ways_in
+from app.reads import (
+    billing,
+    candidates,
+    checks,
+    members,
+    pending,
+    place_details,
+    places,
+    teams,
+    ways_in,
+)
 from app.reads.counts import member_counts
 from app.reads.history import audit_log
 from app.reads.reader import Reader
@@ -76,6 +87,12 @@ class Project(Node):
         """The host's own id of it."""
         value: str | None = self.row["external_id"]
         return value
+
+    @field(guards.CanSeeOwnIdOfPlace)
+    async def metadata(self, info: Info) -> JSON | None:
+        """What the host keeps with it."""
+        row = await info.context.load(place_details.of_projects, self.key)
+        return row["metadata"] if row else None
 
     @field()
     def name(self) -> str:

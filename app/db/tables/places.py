@@ -59,6 +59,7 @@ class Organization(SQLModel, table=True):
     members_from_domains_only: bool = flag_column()
     guests_from_domains_only: bool = flag_column()
     directory_self_service: bool = flag_column()
+    host_metadata: str | None = None  # from `metadata_text`; SQLModel has a `metadata` of its own
 
     @property
     def join_policy(self) -> JoinPolicy:
@@ -81,6 +82,7 @@ class Project(SQLModel, table=True):
     visibility: Visibility = enum_column(Visibility.PRIVATE)
     created_at: datetime
     external_id: str | None = own_id_column()
+    host_metadata: str | None = None
     # A trigger sets it when a team gets a role here. While it is false, no read looks for teams.
     has_teams: bool = Field(default=False, sa_column_kwargs={"server_default": "false"})
 

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, time
 
+import orjson
+
 from app.domain.addresses import parse_address
 from app.domain.errors import invalid
 from app.domain.ids import Kind, parse_external_id
 from app.domain.join_policy import DomainJoin, parse_domains
+from app.domain.json_objects import metadata_text
 from app.domain.member_files.cells import mailbox
 from app.domain.member_files.dates import END_OF_DAY
 from app.domain.member_files.rows import quoted
@@ -121,6 +124,14 @@ def _domain_join(cell: str, field: str) -> Values:
     return (word or None,)
 
 
+def _metadata(cell: str, field: str) -> Values:
+    try:
+        return (metadata_text(orjson.loads(cell)) if cell.strip() else None,)
+    except orjson.JSONDecodeError:
+        raise invalid(f"Write a JSON object for {field}, not {quoted(cell)}.", field) from None
+
+
+METADATA = Column("metadata", ("host_metadata text",), _metadata, is_optional=True)
 _UNIQUE_NAME = Column("name", ("name text", "sort_name text", "name_key text"), _unique_name)
 _ROLE = _text("role", required_line, is_optional=False)
 _CUSTOM_ROLE = Column(
@@ -151,7 +162,14 @@ USERS = File(
 )
 ORGANIZATIONS = File(
     "organizations",
-    (_id("id", "ref"), _name(_required_name), _text("role_model"), _text("plan"), *POLICY_COLUMNS),
+    (
+        _id("id", "ref"),
+        _name(_required_name),
+        _text("role_model"),
+        _text("plan"),
+        *POLICY_COLUMNS,
+        METADATA,
+    ),
 )
 PROJECTS = File(
     "projects",
@@ -161,6 +179,7 @@ PROJECTS = File(
         _name(_required_name),
         _text("description", optional_prose),
         _text("visibility"),
+        METADATA,
     ),
 )
 MEMBERSHIPS = File(

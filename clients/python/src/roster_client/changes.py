@@ -20,6 +20,7 @@ class ProjectChanges(TypedDict, total=False):
     name: str
     description: str | None
     visibility: Visibility | str
+    metadata: dict[str, Any] | None
 
 
 class JoinPolicyChanges(TypedDict, total=False):

@@ -106,6 +106,7 @@ class AsyncRoster(AsyncWaysIn):
         id: OrganizationId | None = None,
         owner: UserId | None = None,
         role_model: str | None = None,
+        metadata: dict[str, Any] | None = None,
         idempotency_key: str | None = None,
     ) -> Organization:
         """`id` is your own id for it. A key must name the `owner`, unless it acts for them."""
@@ -115,6 +116,7 @@ class AsyncRoster(AsyncWaysIn):
             externalId=ids.external_id(id, "org"),
             owner=None if owner is None else ids.user_id(owner),
             roleModel=role_model,
+            metadata=metadata,
             idempotencyKey=idempotency_key,
         )
         return Organization.model_validate(payload["organization"])
@@ -122,6 +124,14 @@ class AsyncRoster(AsyncWaysIn):
     async def rename_organization(self, organization: OrganizationId, name: str) -> Organization:
         id_ = ids.organization_id(organization)
         payload = await self._change("RenameOrganization", id=id_, name=name)
+        return Organization.model_validate(payload["organization"])
+
+    async def set_organization_metadata(
+        self, organization: OrganizationId, metadata: dict[str, Any] | None
+    ) -> Organization:
+        """Replaces it whole. None clears it."""
+        id_ = ids.organization_id(organization)
+        payload = await self._change("SetOrganizationMetadata", id=id_, metadata=metadata)
         return Organization.model_validate(payload["organization"])
 
     async def delete_organization(self, organization: OrganizationId) -> None:
@@ -182,6 +192,7 @@ class AsyncRoster(AsyncWaysIn):
         owner: UserId | None = None,
         description: str | None = None,
         visibility: Visibility | str = Visibility.PRIVATE,
+        metadata: dict[str, Any] | None = None,
         idempotency_key: str | None = None,
     ) -> Project:
         """`id` is your own id for it. `owner` gets the role that its creator would."""
@@ -193,6 +204,7 @@ class AsyncRoster(AsyncWaysIn):
             owner=None if owner is None else ids.user_id(owner),
             description=description,
             visibility=visibility,
+            metadata=metadata,
             idempotencyKey=idempotency_key,
         )
         return Project.model_validate(payload["project"])

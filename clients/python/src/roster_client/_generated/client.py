@@ -107,6 +107,7 @@ class Roster(WaysIn):
         id: OrganizationId | None = None,
         owner: UserId | None = None,
         role_model: str | None = None,
+        metadata: dict[str, Any] | None = None,
         idempotency_key: str | None = None,
     ) -> Organization:
         """`id` is your own id for it. A key must name the `owner`, unless it acts for them."""
@@ -116,6 +117,7 @@ class Roster(WaysIn):
             externalId=ids.external_id(id, "org"),
             owner=None if owner is None else ids.user_id(owner),
             roleModel=role_model,
+            metadata=metadata,
             idempotencyKey=idempotency_key,
         )
         return Organization.model_validate(payload["organization"])
@@ -123,6 +125,14 @@ class Roster(WaysIn):
     def rename_organization(self, organization: OrganizationId, name: str) -> Organization:
         id_ = ids.organization_id(organization)
         payload = self._change("RenameOrganization", id=id_, name=name)
+        return Organization.model_validate(payload["organization"])
+
+    def set_organization_metadata(
+        self, organization: OrganizationId, metadata: dict[str, Any] | None
+    ) -> Organization:
+        """Replaces it whole. None clears it."""
+        id_ = ids.organization_id(organization)
+        payload = self._change("SetOrganizationMetadata", id=id_, metadata=metadata)
         return Organization.model_validate(payload["organization"])
 
     def delete_organization(self, organization: OrganizationId) -> None:
@@ -183,6 +193,7 @@ class Roster(WaysIn):
         owner: UserId | None = None,
         description: str | None = None,
         visibility: Visibility | str = Visibility.PRIVATE,
+        metadata: dict[str, Any] | None = None,
         idempotency_key: str | None = None,
     ) -> Project:
         """`id` is your own id for it. `owner` gets the role that its creator would."""
@@ -194,6 +205,7 @@ class Roster(WaysIn):
             owner=None if owner is None else ids.user_id(owner),
             description=description,
             visibility=visibility,
+            metadata=metadata,
             idempotencyKey=idempotency_key,
         )
         return Project.model_validate(payload["project"])

@@ -1,6 +1,6 @@
 # Written by `make codegen`. Don't edit it.
 from datetime import datetime
-from typing import Optional
+from typing import Any, Optional
 
 from pydantic import Field
 
@@ -67,6 +67,7 @@ class Organization(BaseModel):
     id: str
     external_id: Optional[str] = Field(alias="externalId")
     name: str
+    metadata: Optional[Any]
 
 
 class OrganizationMember(BaseModel):
@@ -88,6 +89,7 @@ class Project(BaseModel):
     description: Optional[str]
     visibility: Visibility
     created_at: datetime = Field(alias="createdAt")
+    metadata: Optional[Any]
 
 
 class ProjectMember(BaseModel):
