@@ -16,6 +16,7 @@ from app.domain.ids import Kind, PlaceId
 from app.domain.json_objects import check_object
 from app.domain.outcomes import Outcome, RowOutcome
 from app.domain.text import optional_prose, storable
+from app.settings.checks import is_app_link
 
 MAX_DETAILS_LENGTH = 8000
 
@@ -55,7 +56,7 @@ async def notify(
     kind, words = parse_host_name(kind, "kind"), optional_prose(text, "text")
     if words is None:
         raise invalid("The text can't be empty.", "text")
-    details = {"text": words} | ({"url": _checked_url(url)} if url is not None else {})
+    details = {"text": words} | ({"url": _checked_url(change, url)} if url is not None else {})
     batch = Batch(change, options, "userIds", user_ids, Kind.USER.parse)
     project = await _lock_with(change, project_id, batch.targets)
 
@@ -79,14 +80,18 @@ def _require_sight(change: Change, project: Place, user_id: UUID) -> None:
         raise not_found("person who can see this project")
 
 
-def _checked_url(url: str) -> str:
+def _checked_url(change: Change, url: str) -> str:
+    if is_app_link(storable(url, "url"), change.settings.app_schemes):
+        return url
     try:
-        parts = urlsplit(storable(url, "url"))
+        parts = urlsplit(url)
         if parts.scheme in ("http", "https") and parts.hostname and url.isprintable():
             return url
     except ValueError:
         pass
-    raise invalid("The url must start with http:// or https://.", "url")
+    raise invalid(
+        "The url must start with http:// or https://, or use one of ROSTER_APP_SCHEMES.", "url"
+    )
 
 
 def _checked_details(details: object) -> object:

@@ -129,6 +129,9 @@ class Settings(BaseSettings):
     public_url: Annotated[str, AfterValidator(check.base_address)] = Field(
         default="http://127.0.0.1:8000", description="Address at which people reach this service."
     )
+    app_schemes: Annotated[Names, AfterValidator(check.app_schemes)] = Field(
+        default_factory=list, description="URL schemes of your apps, which links may use."
+    )
     invite_url: Annotated[str, check.link_template("token")] = Field(
         default="{public_url}/#/invite?token={token}", description="Link in an invite mail."
     )

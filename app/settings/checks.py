@@ -1,13 +1,21 @@
 """Checks on the values of settings. A message goes on from the name of the variable."""
 
+import re
+from collections.abc import Collection
 from email.utils import parseaddr
 from pathlib import Path
 from string import Formatter
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, ValidationInfo
 
 from app.settings.smtp_url import LOOPBACK, parse_smtp_url
+
+# A browser runs these, reads them from disk, or unwraps another address from them.
+_UNSAFE_SCHEME = re.compile(
+    "javascript|vbscript|livescript|mocha|data|blob|about|file|filesystem|content|view-source|jar"
+    "|mhtml|res|resource|ms-its|ms-appx|ms-appx-web|ms-appdata|chrome|chrome-.*|.*-extension"
+)
 
 
 def one_line(text: str) -> str:
@@ -27,6 +35,30 @@ def web_address(url: str) -> str:
     return url
 
 
+def app_schemes(names: list[str]) -> list[str]:
+    schemes = [name.lower() for name in names]
+    for scheme in schemes:
+        if not re.fullmatch("[a-z][a-z0-9+.-]+", scheme):  # One letter is a drive on Windows.
+            raise ValueError("must hold only the names of schemes, such as myapp, without ://")
+        if _UNSAFE_SCHEME.fullmatch(scheme):
+            raise ValueError("can't hold a scheme that a browser runs or reads from disk")
+    return [scheme for scheme in schemes if scheme not in ("http", "https")]
+
+
+def is_app_link(url: str, schemes: Collection[str]) -> bool:
+    """It needs no host: myapp:/inbox is one."""
+    scheme, _, rest = url.partition(":")
+    is_listed = scheme.isascii() and scheme.lower() in schemes
+    return is_listed and bool(rest) and " " not in url and url.isprintable()
+
+
+def link_address(url: str, schemes: Collection[str]) -> str:
+    try:
+        return url if is_app_link(url, schemes) else web_address(url)
+    except ValueError as error:
+        raise ValueError(f"{error}, or have a scheme that is in ROSTER_APP_SCHEMES") from None
+
+
 def base_address(url: str) -> str:
     if "?" in url or "#" in url:
         raise ValueError("must have no query or fragment")
@@ -37,7 +69,7 @@ def link_template(*required: str) -> AfterValidator:
     allowed = ("public_url", *required)
     wrong_placeholder = "may hold only " + " and ".join(f"{{{name}}}" for name in allowed)
 
-    def check(template: str) -> str:
+    def check(template: str, info: ValidationInfo) -> str:
         try:
             fields = [field for _, *field in Formatter().parse(template) if field[0] is not None]
         except ValueError:
@@ -47,7 +79,8 @@ def link_template(*required: str) -> AfterValidator:
         for name in required:
             if name not in (field[0] for field in fields):
                 raise ValueError(f"must hold {{{name}}}")
-        web_address(template.format(public_url="http://host", **dict.fromkeys(required, "x")))
+        example = template.format(public_url="http://host", **dict.fromkeys(required, "x"))
+        link_address(example, info.data.get("app_schemes", ()))
         return template
 
     return AfterValidator(check)

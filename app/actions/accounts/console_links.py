@@ -18,7 +18,7 @@ from app.domain.outcomes import Outcome
 from app.domain.session_limits import Limits
 from app.domain.text import storable
 from app.domain.tokens import TokenKind, hash_token, new_token
-from app.settings.checks import web_address
+from app.settings.checks import link_address
 
 LIFETIME = timedelta(minutes=5)
 
@@ -35,7 +35,7 @@ async def create(
     assert isinstance(change.caller, Service)
     _require_console(change)
     if return_url is not None:
-        _check_return_url(return_url)
+        _check_return_url(return_url, change.settings.app_schemes)
     found = await change.load.users([Kind.USER.parse(user_id, "userId")])
     if not found:
         raise not_found("account", "userId")
@@ -116,12 +116,13 @@ async def _page_of(change: Change, resource_id: str, limits: Limits) -> str:
     return page
 
 
-def _check_return_url(url: str) -> None:
+def _check_return_url(url: str, app_schemes: list[str]) -> None:
     try:
-        authority = urlsplit(web_address(storable(url, "returnUrl"))).netloc
+        authority = urlsplit(link_address(storable(url, "returnUrl"), app_schemes)).netloc
     except ValueError:
         raise invalid(
-            "The returnUrl must be an http:// or https:// address.", "returnUrl"
+            "The returnUrl must be an http:// or https:// address, or use ROSTER_APP_SCHEMES.",
+            "returnUrl",
         ) from None
     # Either can make an address seem to name another host than the one that a browser opens.
     if "@" in authority or "\\" in authority:

@@ -21,7 +21,8 @@ class ConsoleLinkCreateInput(LimitsInput, Input):
         "The organization, project or team to open. Without it, the user's dashboard opens."
     )
     return_url: str | None = optional(
-        "An http:// or https:// address in your app, which the console offers as the way back."
+        "An http:// or https:// address in your app, which the console offers as the way back. "
+        "It may also use one of ROSTER_APP_SCHEMES."
     )
 
 
