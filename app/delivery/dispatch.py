@@ -41,7 +41,8 @@ NOTICES = Outgoing(
     )""",
 )
 NOTICES_PASSED = """ARRAY(
-    SELECT (id, user_id, in_app, mail) FROM wanted WHERE id NOT IN (SELECT id FROM held)
+    SELECT (id, user_id, in_app, kind, created_at, mail) FROM wanted
+    WHERE id NOT IN (SELECT id FROM held)
 ) AS passed"""
 HOSTS_KINDS = """received AS (
     INSERT INTO received_kinds (user_id, kind)

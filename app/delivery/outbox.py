@@ -10,13 +10,13 @@ from uuid import UUID
 
 from pydantic import BaseModel, Field, TypeAdapter
 
-from app.db.sql import Transaction
+from app.db.sql import Transaction, in_portions
 from app.db.steps import Steps
-from app.delivery import dispatch, floods, live, summaries
+from app.delivery import dispatch, feed, floods, live, summaries
 from app.delivery.live import NOTIFICATION, Event
 from app.delivery.mail_queue import enqueue
-from app.domain.events import is_hosts_own
-from app.domain.ids import new_id
+from app.domain.events import Action, is_hosts_own
+from app.domain.ids import Kind, new_id
 from app.domain.notices import FEW
 from app.settings import Settings
 
@@ -89,6 +89,7 @@ MAIL_JOB: TypeAdapter[QueuedJob] = TypeAdapter(Annotated[QueuedJob, Field(discri
 class Outbox:
     def __init__(self, settings: Settings) -> None:
         self._allowance = floods.allowance(settings)
+        self._has_events = settings.notification_events
         self._jobs: list[QueuedJob] = []
         self._team_job: TeamNoticeJob | None = None
         self._notices: list[tuple[list[UUID], Mapping[str, Any]]] = []
@@ -169,9 +170,11 @@ class Outbox:
             held, passed = set(result.get("held", ())), sorted(result.get("passed", ()))
             self._jobs = [job for job in self._jobs if _counted_as(job) not in held]
             self._jobs += (NotificationJob(notification_id=id_) for id_, *_, mail in passed if mail)
+            if self._has_events:
+                await _publish_notified(steps, passed)
             self._enqueue(steps)
             shown = [
-                Event(user.hex, NOTIFICATION, id_.hex) for id_, user, in_app, _ in passed if in_app
+                Event(user.hex, NOTIFICATION, id_.hex) for id_, user, in_app, *_ in passed if in_app
             ]
             live.publish_with(steps, shown)
             await steps.run()
@@ -180,6 +183,24 @@ class Outbox:
         jobs, self._jobs, self._team_job = self._jobs, [], None
         payloads = [job.model_dump_json().encode() for job in jobs]
         enqueue(steps, payloads, [_PRIORITIES.get(type(job), 0) for job in jobs])
+
+
+async def _publish_notified(steps: Steps, passed: list[Any]) -> None:
+    """They name no organization, and so get no audit entry. The last portion stays in `steps`."""
+    events = [
+        {
+            "id": new_id(),
+            "action": Action.NOTIFIED,
+            "subject_id": user_id,
+            "details": {"notification": {"id": Kind.NOTIFICATION.format(id_), "kind": kind}},
+            "created_at": created_at,
+        }
+        for id_, user_id, in_app, kind, created_at, _ in passed
+        if in_app
+    ]
+    for portion in in_portions(events):
+        await steps.run()
+        feed.publish(steps, portion)
 
 
 def _as_sent(people: list[UUID], notice: Mapping[str, Any]) -> dict[str, Any]:

@@ -46,6 +46,7 @@ class Action(StrEnum):
     MEMBER_REMOVED = "member.removed"
     MEMBER_LEFT = "member.left"
     MEMBER_EXPIRED = "member.expired"
+    NOTIFIED = "member.notified"
     ACCOUNT_CREATED = "member.account_created"
     ACCOUNT_UPDATED = "member.account_updated"
     ACCOUNT_SUSPENDED = "member.account_suspended"

@@ -175,6 +175,9 @@ class Settings(BaseSettings):
     expiry_notice_days: int = Field(
         default=3, ge=1, le=365, description="Warning before a role ends."
     )
+    notification_events: bool = Field(
+        default=False, description="Whether each notification in an inbox is an event too."
+    )
     mail_retry_days: Days = Field(default=14, description="After which a failing mail is given up.")
     read_notification_days: Days | None = Field(default=None, description="Unset, all are kept.")
     closed_item_days: Days | None = Field(

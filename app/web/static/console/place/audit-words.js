@@ -75,6 +75,7 @@ export function actionsOf({ model, isProject }) {
       "member.account_restored": "Account restored",
       "member.account_merged": "Accounts merged",
       "member.account_deleted": "Account deleted",
+      "member.notified": "Notification sent",
     }],
     !isProject && ["Directory", {
       "member.directory_user_created": "Added in the directory",
