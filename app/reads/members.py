@@ -9,6 +9,7 @@ from app.access.facts import live
 from app.access.reach import member_parameters, people_on_project
 from app.db.sql import Constants, Row
 from app.domain.access import Access, sees_listed_addresses, sees_typed_addresses
+from app.domain.ids import Kind
 from app.domain.moments import parse_moment
 from app.domain.role_model import RoleModel
 from app.reads import tallies
@@ -35,6 +36,10 @@ _IN_ORGANIZATION = "organization_role, organization_expires_at"
 _ON_PROJECT = f"""direct_role, direct_expires_at, address_typed,
     {facts.further_facts("parent", "m.user_id", "m.direct_custom_id", of_many=True)}"""
 _ORGANIZATION_MEMBER = f"om.user_id, om.sort_name, om.added_at, {facts.ORGANIZATION_FACTS}"
+# By any source, even one that another outranks. A team's role counts only for members.
+_HOLDS_CUSTOM_ROLE = f"""(m.direct_custom_id = :custom_role OR m.organization_role IS NOT NULL
+    AND m.user_id IN (SELECT tm.user_id FROM team_roles tr JOIN team_memberships tm USING (team_id)
+        WHERE tr.project_id = parent.id AND tr.custom_role_id = :custom_role AND {live("tr")}))"""
 
 
 def with_people(
@@ -94,16 +99,28 @@ def of_project(
     terms = search_as(viewer, search)
     if not (terms or inactive_since) and role is None:
         return everyone(viewer.model, _asked_for(reader), on_project=True)
-    key = None if role is None else viewer.ladder.parse(role).key
+    key, custom = None, {}
+    if role and Kind.CUSTOM_ROLE.pattern.fullmatch(role):
+        custom = {"custom_role": Kind.CUSTOM_ROLE.parse(role, "role")}
+    elif role is not None:
+        key = viewer.ladder.parse(role).key
     listing = _of_project(
-        searching=bool(terms), inactive=bool(inactive_since), by_role=key is not None
-    )
+        searching=bool(terms),
+        inactive=bool(inactive_since),
+        by_role=key is not None,
+        by_custom_role=bool(custom),
+    ).given(**custom)
     return listing.given(**terms, **_since(inactive_since), **member_parameters(viewer.model, key))
 
 
 @cache
 def _of_project(
-    fields: frozenset[str] = OPTIONAL, *, searching: bool, inactive: bool, by_role: bool
+    fields: frozenset[str] = OPTIONAL,
+    *,
+    searching: bool,
+    inactive: bool,
+    by_role: bool,
+    by_custom_role: bool = False,
 ) -> Listing:
     people: People = partial(people_on_project, "parent", by_role=by_role)
     if searching:
@@ -112,6 +129,8 @@ def _of_project(
     where = person_matches("m", sees_address) if searching else "TRUE"
     if inactive:
         where += f" AND {_inactive('parent.organization_id')}"
+    if by_custom_role:
+        where += f" AND {_HOLDS_CUSTOM_ROLE}"
     total = f"SELECT count(*) FROM ({people(where, '')}) m"
     if by_role and not (searching or inactive):
         total = tallies.on_project("parent", one_by_one=total)

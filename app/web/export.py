@@ -19,6 +19,7 @@ from app.api.execution.operations import run
 from app.domain.callers import Scope, Service, require_person, require_scope
 from app.domain.errors import ErrorCode, Refusal, not_found
 from app.domain.formulas import guarded
+from app.domain.ids import Kind
 from app.domain.permissions import ProjectPermission
 from app.web.callers import caller_of
 from app.web.responses import refusing_in_json
@@ -48,43 +49,73 @@ class _List:
     noun: str
     field: str
     selection: str
+    of_place: str = ""
 
     @property
     def query(self) -> str:
-        return f"""query ($id: ID!, $after: String) {{ place: {self.noun}(id: $id) {{
-            name {"visibility" if self.noun == "project" else ""}
-            page: {self.field}({_PAGE}) {{
+        declared, by_role = (
+            ("$role: String", "role: $role") if self.field == "members" else ("", "")
+        )
+        return f"""query ($id: ID!, $after: String {declared}) {{ place: {self.noun}(id: $id) {{
+            name {self.of_place}
+            page: {self.field}({_PAGE} {by_role}) {{
                 nodes {{ {self.selection} }} pageInfo {{ hasNextPage endCursor }} }} }} }}"""
 
 
 _SOURCES = "sources { kind effective customRole { name } team { name } }"
-_PROJECT_MEMBERS = _List("project", "members", f"{_PERSON} {_SOURCES}")
+_PROJECT_MEMBERS = _List("project", "members", f"{_PERSON} {_SOURCES}", "visibility")
 _ORGANIZATION_MEMBERS = _List("organization", "members", _PERSON)
+_LADDERS = _List(
+    "organization",
+    "members",
+    "role",
+    "roleModel { organizationRoles { key } projectRoles { key } }",
+)
 _PROJECTS = _List("organization", "projects", "id viewerAccess { permissions }")
 
 
 @refusing_in_json
 async def of_project(request: Request) -> Response:
-    return await _download(_member_rows(request, _PROJECT_MEMBERS, request.path_params["id"]))
+    project_id, role = request.path_params["id"], request.query_params.get("role")
+    return await _download(_member_rows(request, _PROJECT_MEMBERS, project_id, role))
 
 
 @refusing_in_json
 async def of_organization(request: Request) -> Response:
+    role = request.query_params.get("role")
+
     async def chunks(organization_id: str) -> AsyncIterator[str]:
-        async for chunk in _member_rows(request, _ORGANIZATION_MEMBERS, organization_id):
-            yield chunk
+        in_organization, on_projects = await _where_held(request, organization_id, role)
+        if in_organization:
+            async for chunk in _member_rows(request, _ORGANIZATION_MEMBERS, organization_id, role):
+                yield chunk
+        if not on_projects:
+            return
         async for place in _pages(request, _PROJECTS, organization_id):
             for project in place["page"]["nodes"]:
                 if ProjectPermission.VIEW_MEMBERS in project["viewerAccess"]["permissions"]:
-                    async for chunk in _member_rows(request, _PROJECT_MEMBERS, project["id"]):
+                    async for chunk in _member_rows(request, _PROJECT_MEMBERS, project["id"], role):
                         yield chunk
 
     return await _download(chunks(request.path_params["id"]))
 
 
+async def _where_held(
+    request: Request, organization_id: str, role: str | None
+) -> tuple[bool, bool]:
+    """Whether it is a role in the organization, and whether it is one on projects."""
+    if role is None:
+        return True, True
+    model = (await anext(_pages(request, _LADDERS, organization_id)))["roleModel"]
+    is_custom = bool(Kind.CUSTOM_ROLE.pattern.fullmatch(role))
+    on_projects = is_custom or {"key": role} in model["projectRoles"]
+    # A role that is neither is left for the organization's list to refuse.
+    return {"key": role} in model["organizationRoles"] or not on_projects, on_projects
+
+
 async def _download(chunks: AsyncIterator[str]) -> Response:
     """A refusal of the first page has a status. A later one breaks the download off unfinished."""
-    first = await anext(chunks)
+    first = await anext(chunks, "")
 
     async def body() -> AsyncIterator[str]:
         yield f"\ufeff{_csv([HEADER])}{first}"  # Without the mark, Excel doesn't read UTF-8.
@@ -99,8 +130,10 @@ async def _download(chunks: AsyncIterator[str]) -> Response:
     return StreamingResponse(body(), headers=headers, media_type="text/csv")
 
 
-async def _pages(request: Request, wanted: _List, place_id: str) -> AsyncIterator[Node]:
-    state, variables = request.app.state, {"id": place_id}
+async def _pages(
+    request: Request, wanted: _List, place_id: str, role: str | None = None
+) -> AsyncIterator[Node]:
+    state, variables = request.app.state, {"id": place_id, "role": role}
     operation = state.documents.prepare(wanted.query, None, variables)
     while True:
         caller = await caller_of(request)
@@ -122,8 +155,10 @@ async def _pages(request: Request, wanted: _List, place_id: str) -> AsyncIterato
         variables["after"] = place["page"]["pageInfo"]["endCursor"]
 
 
-async def _member_rows(request: Request, wanted: _List, place_id: str) -> AsyncIterator[str]:
-    async for place in _pages(request, wanted, place_id):
+async def _member_rows(
+    request: Request, wanted: _List, place_id: str, role: str | None
+) -> AsyncIterator[str]:
+    async for place in _pages(request, wanted, place_id, role):
         yield _csv(_row(place, member) for member in place["page"]["nodes"])
 
 

@@ -14,6 +14,13 @@ PersonSearch = Annotated[
 RoleKey = Annotated[
     str | None, argument("Only the people whose role, from any source, has this key.")
 ]
+RoleKeyOrId = Annotated[
+    str | None,
+    argument(
+        "Only the people whose role, from any source, has this key. With a custom role's id, "
+        "those who hold it directly or through a team, even if they have a higher role too."
+    ),
+]
 InactiveSince = Annotated[
     datetime | None,
     argument(

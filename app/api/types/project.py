@@ -26,7 +26,7 @@ from app.api.types.filters import (
     OfferStatuses,
     PersonSearch,
     RequestStatuses,
-    RoleKey,
+    RoleKeyOrId,
 )
 from app.api.types.members import ProjectMember, Seen
 from app.api.types.organization import Organization
@@ -170,7 +170,7 @@ class Project(Node):
         first: First = DEFAULT_PAGE_SIZE,
         after: After = None,
         search: PersonSearch = None,
-        role: RoleKey = None,
+        role: RoleKeyOrId = None,
         inactive_since: InactiveSince = None,
     ) -> Connection[ProjectMember] | None:
         """Those with a direct or an inherited role, each once, by name."""
