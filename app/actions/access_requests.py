@@ -10,11 +10,12 @@ from app.actions import roles
 from app.actions.locks import enter, lock_items
 from app.actions.members.changes import grant_for
 from app.actions.pending import close_request
+from app.actions.transaction import rate_limits
 from app.actions.transaction.batch import Batch, BatchOptions
 from app.actions.transaction.change import Change, in_a_notice, outcome_at
 from app.actions.transaction.place import Place
 from app.db.tables import AccessRequest
-from app.domain.allowed import check_request
+from app.domain.allowed import check_request, may_ask_unseen
 from app.domain.changes import KEEP, Keep
 from app.domain.errors import ErrorCode, Refusal, already_resolved, forbidden, not_found
 from app.domain.events import Action, Notice
@@ -36,9 +37,13 @@ class DecisionRow:
 async def create(
     change: Change, project_id: PlaceId, role_key: str | None, message: str | None
 ) -> Outcome:
-    place = await enter(change, project_id)
+    place = await enter(change, project_id, unseen_if=may_ask_unseen if role_key is None else None)
+    is_hidden = not change.actor_access(place).sees_place
     role = place.model.requested_role if role_key is None else place.parse_role(role_key)
-    message = optional_prose(message, "message")
+    try:
+        message = optional_prose(message, "message")
+    except Refusal as refusal:
+        raise (not_found(project_id.noun) if is_hidden else refusal) from None
     check_request(change.actor_access(place), role)
     user = await change.load_actor()
     if await change.store.load(
@@ -48,6 +53,8 @@ async def create(
         project=place.id,
     ):
         raise Refusal(ErrorCode.ALREADY_REQUESTED, "You already have a pending request here.")
+    if is_hidden:
+        await rate_limits.spend(change, "hidden_requests_per_hour", [user.id])
     request = AccessRequest(
         organization_id=place.organization.id,
         project_id=place.id,
@@ -55,6 +62,7 @@ async def create(
         role=role.key,
         custom_role_id=role.custom_id,
         message=message,
+        is_hidden=is_hidden,
         created_at=change.now,
     )
     change.store.save(request)
@@ -130,7 +138,10 @@ def _decide(change: Change, request: AccessRequest, place: Place, row: DecisionR
     )
     if not row.approve:
         close_request(change, request, AccessRequestStatus.DENIED)
-        change.tell([user.id], Notice.REQUEST_DENIED, place, role=role.name.lower())
+        if request.is_hidden and not target.sees_place:
+            change.tell_outsider(user.id, Notice.REQUEST_DENIED, role=role.name.lower())
+        else:
+            change.tell([user.id], Notice.REQUEST_DENIED, place, role=role.name.lower())
     elif target.is_at_least(role):
         close_request(change, request, AccessRequestStatus.CLOSED)
     else:

@@ -5,7 +5,7 @@ Organizations are locked at once and in the order of their ids, and before any u
 A session that is limited to one organization finds no other to lock, and so can change no other.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import partial
 from typing import TypeVar
@@ -26,6 +26,7 @@ from app.db.tables import (
     Organization,
     Team,
 )
+from app.domain.access import Access
 from app.domain.errors import Refusal, not_found
 from app.domain.granting import check_access
 from app.domain.ids import PlaceId
@@ -49,10 +50,12 @@ async def enter(
     *,
     concerning: Collection[UUID] = (),
     leaving: bool = False,
+    unseen_if: Callable[[Access], bool] | None = None,
 ) -> Place:
     """Lock a place that the actor sees, and in which they hold this permission.
 
     It loads those whom the action is `concerning` as `Loader.people` does, in fewer statements.
+    `unseen_if` says who may enter without seeing it.
     """
     people = set(concerning)
     locked = await _lock_rows(change, f"ARRAY[{_owner(place_id)}]", people, id=place_id.id)
@@ -74,7 +77,9 @@ async def enter(
         loads = [facts.LOCKED_USERS, *loads_of_people(values, leaving=leaving)]
     rows = await _read_first(change, [*(_THE_PROJECT if projects else ()), *loads], **values)
     place = _locked_place(change, place_id)
-    check_access(change.actor_access(place), place_id.noun, permission)
+    access = change.actor_access(place)
+    if not (unseen_if and unseen_if(access)):
+        check_access(access, place_id.noun, permission)
     if people:
         await change.load.complete([place], people, rows)
     return place

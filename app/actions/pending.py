@@ -8,7 +8,7 @@ from app.actions.transaction.change import Change, described
 from app.actions.transaction.place import Place
 from app.db.tables import AccessRequest, Invite, InviteLink, ProjectOffer, User
 from app.domain.access import Grant
-from app.domain.allowed import may_invite
+from app.domain.allowed import may_ask_unseen, may_invite
 from app.domain.events import Action
 from app.domain.granting import check_offer, passes
 from app.domain.ids import Kind
@@ -119,7 +119,7 @@ def close_after_direct_role(change: Change, place: Place, user: User) -> None:
 def close_obsolete(change: Change, place: Place, user_id: UUID, *, is_removal: bool = True) -> None:
     """What someone sent must stay within their rights, and what they asked for above them.
 
-    A request also ends with a removal that leaves them no access.
+    A request also ends with a removal that leaves them no access, unless it needed none.
     """
     ledger = change.ledger
     for invite in ledger.invites_from.within(user_id, place):
@@ -134,7 +134,8 @@ def close_obsolete(change: Change, place: Place, user_id: UUID, *, is_removal: b
     for request in ledger.requests.within(user_id, place):
         project = ledger.place_of(request)
         access = ledger.access(project, user_id)
-        if (is_removal and access.role is None) or access.is_at_least(project.role_in(request)):
+        may_wait = access.role is not None or (request.is_hidden and may_ask_unseen(access))
+        if (is_removal and not may_wait) or access.is_at_least(project.role_in(request)):
             close_request(change, request, AccessRequestStatus.CLOSED)
 
 

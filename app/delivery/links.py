@@ -21,6 +21,8 @@ def notification_url(
 ) -> str | None:
     if "url" in details or kind in _NOTHING_TO_OPEN:
         return details.get("url")
+    if project_id is None and kind == Notice.REQUEST_DENIED:  # The project is hidden from them.
+        return None
     if project_id is None:
         return settings.link(settings.sign_in_url)
     return settings.link(settings.project_url, project_id=Kind.PROJECT.format(project_id))

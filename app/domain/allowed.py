@@ -96,5 +96,12 @@ def check_request(own: Access, role: Role) -> None:
     check_may_hold_project_role(own)
 
 
+def may_ask_unseen(own: Access) -> bool:
+    """Whether they may ask for the model's usual role on a project that is hidden from them."""
+    who, is_member = own.model.hidden_requests, own.organization_role is not None
+    is_allowed = who == "anyone" or (who == "members" and is_member)
+    return is_allowed and passes(partial(check_request, own, own.model.requested_role))
+
+
 def requestable_roles(own: Access) -> tuple[str, ...]:
     return tuple(role.key for role in own.ladder if passes(partial(check_request, own, role)))

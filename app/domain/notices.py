@@ -6,6 +6,7 @@ from app.domain.events import Notice
 from app.domain.text import without_direction_controls
 
 FEW = 3  # A change that has more notifications for one person sends one that sums them up.
+HIDDEN_PLACE = "a project that you can't see"
 
 _WORDING: Mapping[str, str] = {
     Notice.ADDED: "{actor} added you to {place} as {role}.",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from enum import StrEnum
 from functools import cached_property
+from typing import Literal
 from uuid import UUID
 
 from app.domain.errors import ErrorCode, Refusal, invalid
@@ -113,6 +114,7 @@ class RoleModel:
     may_remove_self: bool
     creator_role: Role | None
     requested_role: Role
+    hidden_requests: Literal["nobody", "members", "anyone"]  # who may ask without seeing a project
     visibilities: tuple[Visibility, ...]
     invite_lifetime: timedelta
     plans: Plans

@@ -73,6 +73,12 @@ def request_list(statuses: Iterable[str] | None) -> Listing:
     return _with_status(table, "projects", _REQUESTS, where, f"{table}.status", statuses)
 
 
+def own_requests(statuses: Iterable[str] | None) -> Listing:
+    table = "access_requests"
+    where = f"{table}.user_id = parent.id"
+    return _with_status(table, "users", _REQUESTS, where, f"{table}.status", statuses)
+
+
 def incoming_offers(statuses: Iterable[str] | None) -> Listing:
     return _offer_list("organizations", "project_offers.target_id = parent.id", statuses)
 

@@ -94,6 +94,9 @@ class Settings(BaseSettings):
     rate_limits: Literal["on", "off"] = Field(default="on", description="Off for load tests.")
     invites_per_hour: int = Field(default=10_000, ge=1, description="That one person may send.")
     resends_per_hour: int = Field(default=5, ge=1, description="Of one invite, by one sender.")
+    hidden_requests_per_hour: int = Field(
+        default=10, ge=1, description="By one person, for projects that they can't see."
+    )
     codes_per_hour: int = Field(default=5, ge=1, description="To one address, from one network.")
     codes_per_day: int = Field(default=15, ge=1, description="To one address, from one network.")
     client_codes_per_hour: int = Field(

@@ -23,7 +23,7 @@ OPEN = {
     "_Service": "sdl",
     "Viewer": """user email canCreateOrganization organizations projects invites notifications
         unreadNotificationCount notificationPreferences guestOrganizations teams returnUrl
-        joinableOrganizations""",
+        joinableOrganizations accessRequests""",
     "Mutation": """signInStart signInComplete signInWithProvider signInWithLink inviteSignInStart
         inviteSignInComplete""",
     "ConsoleLinkPreview": "name isForViewer",
@@ -58,7 +58,8 @@ OPEN = {
     "DeactivatedPerson": "user visibleEmail since",
     "InvitePreview": """role roleName status expiresAt organizationName projectName isForViewer
         invitedByName""",
-    "AccessRequest": "id role message status createdAt requester requesterIsMember customRole",
+    "AccessRequest": """id role message status createdAt requester requesterIsMember customRole
+        project""",
     "ProjectOffer": """id projectName sourceOrganizationName targetOrganizationName offeredByName
         status createdAt expiresAt viewerCanAnswer viewerCanWithdraw""",
     "AuditEvent": "id action details createdAt projectId projectName serviceKeyName actor subject",

@@ -25,6 +25,7 @@ from app.domain.errors import unauthenticated
 from app.domain.events import Action
 from app.domain.ids import Kind, new_id
 from app.domain.moments import in_words
+from app.domain.notices import HIDDEN_PLACE
 from app.domain.outcomes import Outcome
 from app.domain.role_model import RoleModel
 from app.domain.session_limits import Limits
@@ -168,6 +169,19 @@ class Change:
             others = [each for each in user_ids if each != self.actor_id]
             self.store.count(2 * len(others[1:]))
             self.outbox.notify(others, self._notice(kind, place, details))
+
+    def tell_outsider(self, user_id: UUID, kind: str, /, **details: str) -> None:
+        """Notify someone of a project that is hidden from them, naming no place and no actor."""
+        if self.tells_people:
+            notice = {
+                "kind": kind,
+                "actor_id": None,
+                "organization_id": UUID(int=0),
+                "project_id": None,
+                "details": {"place": HIDDEN_PLACE, **details},
+                "created_at": self.now,
+            }
+            self.outbox.notify([user_id], notice)
 
     def tell_team(self, kind: str, place: Place, team: Team, /, **details: str) -> None:
         """Notify a team's members from the queue, since there may be thousands."""

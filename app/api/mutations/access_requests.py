@@ -40,7 +40,7 @@ class AccessRequestCreateInput(ProjectInput):
 
     role: str | None = optional(
         "A role's key or a custom role's id, higher than your present role. If it is left "
-        "out, the role model's default."
+        "out, the role model's default. Leave it out for a project that you can't see."
     )
     message: str | None = optional("A note for those who answer the request.")
 
@@ -102,7 +102,7 @@ class AccessRequestsPayload(Payload):
 class AccessRequestMutations:
     """Access requests."""
 
-    @mutation(guards.IsPerson, guards.MayViewProject)
+    @mutation(guards.IsPerson, guards.MayAskForAccess)
     async def access_request_create(
         self, info: Info, input: In[AccessRequestCreateInput]
     ) -> AccessRequestPayload | None:

@@ -10,6 +10,7 @@ from app.access.resolver import with_scopes
 from app.api.context import Info
 from app.api.permissions.guard import Guard
 from app.domain.access import Access
+from app.domain.allowed import may_ask_unseen
 from app.domain.callers import (
     require_actor,
 )
@@ -74,6 +75,18 @@ class MayManageBilling(HoldsAtInput):
 
 class MayViewProject(HoldsAtInput):
     needs = Project.VIEW
+
+
+class MayAskForAccess(HoldsAtInput):
+    needs = f"{Project.VIEW}, or a role model that takes requests for hidden projects"
+
+    async def has_permission(self, source: Any, info: Info, **kwargs: Any) -> bool:
+        place = kwargs["input"].place
+        question = Question(place, info.context.reader.user_id)
+        answer = await info.context.load(places.answers_as_activity, question)
+        if answer and may_ask_unseen(answer.access):
+            return True
+        return check_access(answer and answer.access, place.noun).allows(Project.VIEW)
 
 
 class MayDeleteProject(HoldsAtInput):

@@ -18,6 +18,7 @@ from app.api.descriptions import described, field, object_type
 from app.api.permissions import CanInviteThere
 from app.api.types.common import Node, User, public_id
 from app.api.types.custom_roles import CustomRole, custom_role_of
+from app.api.types.guests import LazyProject
 from app.db.sql import Row
 from app.domain import granting
 from app.domain.access import Access, Grant
@@ -195,6 +196,13 @@ class AccessRequest(Node):
     message: str | None = described("The message that they sent with it.")
     status: AccessRequestStatus = described("Its status.")
     created_at: datetime = described("When they asked.")
+
+    @field()
+    async def project(self, info: Info) -> LazyProject | None:
+        """The project, if the caller sees it."""
+        from app.api.types.project import Project
+
+        return await Project.load(info.context, self.row["project_id"])
 
     @field()
     async def requester(self, info: Info) -> User:

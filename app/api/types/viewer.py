@@ -10,10 +10,10 @@ from app.api.context import Context, Info
 from app.api.descriptions import argument, field, object_type
 from app.api.types.common import User
 from app.api.types.connection import DEFAULT_PAGE_SIZE, After, Connection, First, Search, connect
-from app.api.types.filters import InOrganization, WithPermission
+from app.api.types.filters import InOrganization, RequestStatuses, WithPermission
 from app.api.types.history import Notification, NotificationPreference
 from app.api.types.organization import Organization
-from app.api.types.pending import Invite
+from app.api.types.pending import AccessRequest, Invite
 from app.api.types.project import Project
 from app.api.types.project_ids import MOST_IDS, HowMany, ProjectIdPage
 from app.api.types.session import Session
@@ -135,6 +135,13 @@ class Viewer:
     def invites(self, first: First = DEFAULT_PAGE_SIZE, after: After = None) -> Connection[Invite]:
         """Pending invites to their address, newest first."""
         return connect(Invite.of, pending.OWN_INVITES, self.key, first, after)
+
+    @field()
+    def access_requests(
+        self, first: First = DEFAULT_PAGE_SIZE, after: After = None, status: RequestStatuses = None
+    ) -> Connection[AccessRequest]:
+        """Their own requests for access, answered ones too, newest first."""
+        return connect(AccessRequest.of, pending.own_requests(status), self.key, first, after)
 
     @field()
     def notifications(

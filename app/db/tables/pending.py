@@ -10,6 +10,7 @@ from app.db.tables.columns import (
     custom_role_column,
     custom_role_index,
     enum_column,
+    flag_column,
     id_column,
     index,
     owner_column,
@@ -128,6 +129,7 @@ class AccessRequest(SQLModel, table=True):
     user_id: UUID = Field(foreign_key="users.id")
     role: str
     custom_role_id: UUID | None = custom_role_column()
+    is_hidden: bool = flag_column()  # They asked without seeing the project.
     message: str | None = None
     status: AccessRequestStatus = enum_column(AccessRequestStatus.PENDING)
     created_at: datetime

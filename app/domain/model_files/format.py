@@ -51,6 +51,7 @@ class ProjectSection(_Section):
     remove_self: bool = True
     visibilities: list[Literal["private", "organization", "public"]] = ["private"]
     requested_role: Key
+    hidden_requests: Literal["nobody", "members", "anyone"] = "nobody"
     roles: list[RoleEntry] = Field(min_length=1)
 
 

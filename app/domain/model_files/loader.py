@@ -126,6 +126,7 @@ def _build(path: Path, file: ModelFile) -> RoleModel:
         may_remove_self=project.remove_self,
         creator_role=project_roles[project.creator_role] if project.creator_role else None,
         requested_role=project_roles[project.requested_role],
+        hidden_requests=project.hidden_requests,
         visibilities=tuple(Visibility(name.upper()) for name in project.visibilities),
         invite_lifetime=timedelta(days=file.invites.days),
         plans=Plans(

@@ -74,6 +74,7 @@ def _rules(model: RoleModel) -> dict[str, str]:
         ),
         "A project's visibility can be": ", ".join(each.lower() for each in model.visibilities),
         "Role that an access request asks for by default": model.requested_role.key,
+        "Who may ask for access to a project that they can't see": model.hidden_requests,
         "Invites expire after": f"{model.invite_lifetime.days} days",
         "Seats per project, by plan": ", ".join(seats) or "no limit",
     }
