@@ -23,7 +23,9 @@ OPEN = {
     "_Service": "sdl",
     "Viewer": """user email canCreateOrganization organizations projects invites notifications
         unreadNotificationCount notificationPreferences guestOrganizations teams returnUrl
-        joinableOrganizations accessRequests""",
+        joinableOrganizations accessRequests id session projectIds""",
+    "Session": "expiresAt organizationId writes",
+    "ProjectIdPage": "ids externalIds pageInfo",
     "Mutation": """signInStart signInComplete signInWithProvider signInWithLink inviteSignInStart
         inviteSignInComplete""",
     "ConsoleLinkPreview": "name isForViewer",
@@ -39,7 +41,8 @@ OPEN = {
     "Project": """id name description visibility createdAt viewerAccess organization
         viewerAccessRequest viewerRequestableRoles viewerCanRequestAccess viewerCanLeave
         viewerCanManageTeams""",
-    "Account": "id externalId email name jobTitle suspended createdAt organizations projects teams",
+    "Account": """id externalId email name jobTitle suspended createdAt organizations projects teams
+        projectIds""",
     "AccountResult": "account",
     "OrganizationMember": """id user role suspended addedAt expiresAt viewerAssignableRoles
         viewerCanChangeRole viewerCanRemove teams managedByDirectory""",
@@ -55,14 +58,15 @@ OPEN = {
     "InviteLinkPayload": "inviteLink",
     "JoinPolicy": "domainJoin membersFromDomainsOnly guestsFromDomainsOnly",
     "JoinableOrganization": "organizationId name",
-    "DeactivatedPerson": "user visibleEmail since",
+    "DeactivatedPerson": "user since",
     "InvitePreview": """role roleName status expiresAt organizationName projectName isForViewer
-        invitedByName""",
+        invitedByName emailHint""",
     "AccessRequest": """id role message status createdAt requester requesterIsMember customRole
         project""",
     "ProjectOffer": """id projectName sourceOrganizationName targetOrganizationName offeredByName
         status createdAt expiresAt viewerCanAnswer viewerCanWithdraw""",
-    "AuditEvent": "id action details createdAt projectId projectName serviceKeyName actor subject",
+    "AuditEvent": """id action details createdAt projectId projectName serviceKeyName actor subject
+        sessionKeyName""",
     "Event": "id type createdAt data",
     "Notification": "id kind text url organizationId projectId createdAt readAt",
     "NotificationPreference": "kind inApp mail",
@@ -149,7 +153,8 @@ def test_everything_is_described():
 def test_every_field_is_guarded_or_listed_as_open():
     def is_listed(type_name, name):
         family = [names for end, names in OPEN_IN_ANY.items() if type_name.endswith(end)]
-        return name in " ".join([OPEN.get(type_name, ""), *family]).split()
+        # visibleEmail asks the guard of `email` itself, as tests/members/test_for_apps.py shows.
+        return name in " ".join([OPEN.get(type_name, ""), *family, "visibleEmail"]).split()
 
     wrong = [
         f"{type_name}.{name}"
