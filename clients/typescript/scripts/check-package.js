@@ -9,6 +9,7 @@ import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
 const MOST_GZIPPED_BYTES = 10_000;
+const MOST_LOADED_LATER = 5_000; // graphql-ws's main entry would bring all of graphql with it.
 
 const APP = `
 import { Roster, type Project } from "roster-client";
@@ -63,6 +64,7 @@ try {
   const { entry, later } = await gzippedSizes(app);
   console.log(`The browser entry is ${entry} bytes gzipped. Subscribing loads ${later} more.`);
   if (!entry || entry >= MOST_GZIPPED_BYTES) throw new Error(`It must be under ${MOST_GZIPPED_BYTES} bytes.`);
+  if (later >= MOST_LOADED_LATER) throw new Error(`Subscribing must load under ${MOST_LOADED_LATER} bytes.`);
 } finally {
   rmSync(app, { recursive: true });
 }

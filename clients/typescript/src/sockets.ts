@@ -1,5 +1,5 @@
 // Subscriptions. graphql-ws speaks the protocol. Reconnecting is here, since it may need a new token.
-import type { Client } from "graphql-ws";
+import type { Client } from "graphql-ws/client";
 import type { Variables } from "./documents.js";
 import { hasCode, readError, RosterError, unavailable, type ReportedError } from "./errors.js";
 import type { Reply } from "./replies.js";
@@ -57,7 +57,7 @@ export class Sockets {
 
   private async clientFor(token: string): Promise<Client> {
     // Loaded on first use, so that an app which never subscribes doesn't download it.
-    const { createClient } = await import("graphql-ws").catch((error: unknown) => {
+    const { createClient } = await import("graphql-ws/client").catch((error: unknown) => {
       throw unavailable("graphql-ws could not be loaded.", error);
     });
     if (this.last?.token === token) return this.last.client;

@@ -759,7 +759,7 @@ export type VisibleProjectMembersQueryVariables = Exact<{
 }>;
 
 
-export type VisibleProjectMembersQuery = { holder: { page: { totalCount: number, nodes: Array<{ role: string, expiresAt: string | null, email: string | null, user: { id: string, externalId: string | null, name: string | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } | null } | null };
+export type VisibleProjectMembersQuery = { holder: { page: { totalCount: number, nodes: Array<{ role: string, expiresAt: string | null, email: string | null, user: { id: string, name: string | null, jobTitle: string | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } | null } | null };
 
 export type VisibleOrganizationMembersQueryVariables = Exact<{
   id: string | number;
@@ -770,7 +770,7 @@ export type VisibleOrganizationMembersQueryVariables = Exact<{
 }>;
 
 
-export type VisibleOrganizationMembersQuery = { holder: { page: { totalCount: number, nodes: Array<{ role: string, expiresAt: string | null, email: string | null, user: { id: string, externalId: string | null, name: string | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } | null } | null };
+export type VisibleOrganizationMembersQuery = { holder: { page: { totalCount: number, nodes: Array<{ role: string, expiresAt: string | null, email: string | null, user: { id: string, name: string | null, jobTitle: string | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } | null } | null };
 
 export type InboxQueryVariables = Exact<{
   unreadOnly?: boolean | null | undefined;
