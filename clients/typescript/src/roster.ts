@@ -37,6 +37,9 @@ export interface SessionLimits {
   writes?: types.SessionWrite[];
 }
 
+/** Your own JSON object, such as a slug. Members and guests can read it. */
+type Metadata = Record<string, unknown>;
+
 interface Search {
   search?: string;
 }
@@ -134,7 +137,7 @@ export class Roster extends WaysIn {
   /** A key must name the `owner`, unless it acts for them. */
   async createOrganization(
     name: string,
-    { id, owner, ...rest }: Creation & { owner?: Id; roleModel?: string } = {},
+    { id, owner, ...rest }: Creation & { owner?: Id; roleModel?: string; metadata?: Metadata } = {},
   ): Promise<types.OrganizationFragment> {
     const variables = { ...rest, name, externalId: externalId(id, "org"), owner: optional(owner, "usr") };
     return (await this.change(documents.CreateOrganization, variables)).organization!;
@@ -142,6 +145,11 @@ export class Roster extends WaysIn {
 
   async renameOrganization(organization: Id, name: string): Promise<types.OrganizationFragment> {
     return (await this.change(documents.RenameOrganization, { id: organizationId(organization), name })).organization!;
+  }
+
+  /** Replaces it whole. Null clears it. */
+  async setOrganizationMetadata(organization: Id, metadata: Metadata | null): Promise<types.OrganizationFragment> {
+    return (await this.change(documents.SetOrganizationMetadata, { id: organizationId(organization), metadata })).organization!;
   }
 
   async deleteOrganization(organization: Id): Promise<void> {
@@ -185,7 +193,7 @@ export class Roster extends WaysIn {
   /** `owner` gets the role that its creator would. */
   async createProject(
     name: string,
-    options: Creation & { organization: Id; owner?: Id; description?: string; visibility?: types.Visibility },
+    options: Creation & { organization: Id; owner?: Id; description?: string; visibility?: types.Visibility; metadata?: Metadata },
   ): Promise<types.ProjectFragment> {
     const { id, organization, owner, visibility = "PRIVATE", ...rest } = options;
     const payload = await this.change(documents.CreateProject, {

@@ -45,6 +45,7 @@ test("places are made, listed, changed and deleted", async () => {
   await backend.updateProject(project, { description: "Maps" });
   assert.equal((await backend.updateProject(project, { name: "Globe" })).description, "Maps");
   assert.equal((await backend.updateProject(project, { description: null })).description, null);
+  assert.deepEqual((await backend.setOrganizationMetadata(organization, { slug: "apex" })).metadata, { slug: "apex" });
   await backend.renameOrganization(organization, "Apex");
   assert.deepEqual((await all(backend.organizationsOf(ben))).map(({ name }) => name), ["Apex"]);
   assert.deepEqual(await backend.projectIds(ben, "content.edit", { organization }), [project.slice(4)]);

@@ -7,7 +7,7 @@ export const lists = {
   Project: ["members","teams","invites","inviteLinks","accessRequests","offers","auditEvents"],
   Query: ["organizations","accounts","events"],
   Team: ["members","projects"],
-  Viewer: ["organizations","guestOrganizations","teams","projects","invites","notifications"],
+  Viewer: ["organizations","guestOrganizations","teams","projects","invites","accessRequests","notifications"],
   Webhook: ["attempts"],
 };
 

@@ -211,9 +211,9 @@ export type AccountFragment = { id: string, externalId: string | null, email: st
 
 export type UserFragment = { id: string, externalId: string | null, name: string | null };
 
-export type OrganizationFragment = { id: string, externalId: string | null, name: string };
+export type OrganizationFragment = { id: string, externalId: string | null, name: string, metadata: Record<string, unknown> | null };
 
-export type ProjectFragment = { id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string };
+export type ProjectFragment = { id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string, metadata: Record<string, unknown> | null };
 
 export type TeamFragment = { id: string, externalId: string | null, name: string };
 
@@ -285,7 +285,7 @@ export type GetOrganizationQueryVariables = Exact<{
 }>;
 
 
-export type GetOrganizationQuery = { found: { id: string, externalId: string | null, name: string } | null };
+export type GetOrganizationQuery = { found: { id: string, externalId: string | null, name: string, metadata: Record<string, unknown> | null } | null };
 
 export type OrganizationsQueryVariables = Exact<{
   search?: string | null | undefined;
@@ -293,7 +293,7 @@ export type OrganizationsQueryVariables = Exact<{
 }>;
 
 
-export type OrganizationsQuery = { page: { nodes: Array<{ id: string, externalId: string | null, name: string }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } | null };
+export type OrganizationsQuery = { page: { nodes: Array<{ id: string, externalId: string | null, name: string, metadata: Record<string, unknown> | null }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } | null };
 
 export type OrganizationsOfQueryVariables = Exact<{
   id: string | number;
@@ -301,7 +301,7 @@ export type OrganizationsOfQueryVariables = Exact<{
 }>;
 
 
-export type OrganizationsOfQuery = { holder: { page: { nodes: Array<{ id: string, externalId: string | null, name: string }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
+export type OrganizationsOfQuery = { holder: { page: { nodes: Array<{ id: string, externalId: string | null, name: string, metadata: Record<string, unknown> | null }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
 
 export type OrganizationMembersQueryVariables = Exact<{
   id: string | number;
@@ -319,10 +319,20 @@ export type CreateOrganizationMutationVariables = Exact<{
   externalId?: string | null | undefined;
   owner?: string | number | null | undefined;
   roleModel?: string | null | undefined;
+  metadata?: Record<string, unknown> | null | undefined;
 }>;
 
 
-export type CreateOrganizationMutation = { payload: { organization: { id: string, externalId: string | null, name: string } | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
+export type CreateOrganizationMutation = { payload: { organization: { id: string, externalId: string | null, name: string, metadata: Record<string, unknown> | null } | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
+
+export type SetOrganizationMetadataMutationVariables = Exact<{
+  idempotencyKey?: string | null | undefined;
+  id: string | number;
+  metadata?: Record<string, unknown> | null | undefined;
+}>;
+
+
+export type SetOrganizationMetadataMutation = { payload: { organization: { id: string, externalId: string | null, name: string, metadata: Record<string, unknown> | null } | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
 
 export type RenameOrganizationMutationVariables = Exact<{
   idempotencyKey?: string | null | undefined;
@@ -331,7 +341,7 @@ export type RenameOrganizationMutationVariables = Exact<{
 }>;
 
 
-export type RenameOrganizationMutation = { payload: { organization: { id: string, externalId: string | null, name: string } | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
+export type RenameOrganizationMutation = { payload: { organization: { id: string, externalId: string | null, name: string, metadata: Record<string, unknown> | null } | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
 
 export type DeleteOrganizationMutationVariables = Exact<{
   idempotencyKey?: string | null | undefined;
@@ -346,7 +356,7 @@ export type GetProjectQueryVariables = Exact<{
 }>;
 
 
-export type GetProjectQuery = { found: { id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string } | null };
+export type GetProjectQuery = { found: { id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string, metadata: Record<string, unknown> | null } | null };
 
 export type ProjectsInQueryVariables = Exact<{
   id: string | number;
@@ -355,7 +365,7 @@ export type ProjectsInQueryVariables = Exact<{
 }>;
 
 
-export type ProjectsInQuery = { holder: { page: { nodes: Array<{ id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
+export type ProjectsInQuery = { holder: { page: { nodes: Array<{ id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string, metadata: Record<string, unknown> | null }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
 
 export type ProjectsOfQueryVariables = Exact<{
   id: string | number;
@@ -364,7 +374,7 @@ export type ProjectsOfQueryVariables = Exact<{
 }>;
 
 
-export type ProjectsOfQuery = { holder: { page: { nodes: Array<{ id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
+export type ProjectsOfQuery = { holder: { page: { nodes: Array<{ id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string, metadata: Record<string, unknown> | null }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
 
 export type OwnProjectIdsOfQueryVariables = Exact<{
   id: string | number;
@@ -382,7 +392,7 @@ export type MyProjectsQueryVariables = Exact<{
 }>;
 
 
-export type MyProjectsQuery = { holder: { page: { nodes: Array<{ id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
+export type MyProjectsQuery = { holder: { page: { nodes: Array<{ id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string, metadata: Record<string, unknown> | null }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
 
 export type ProjectMembersQueryVariables = Exact<{
   id: string | number;
@@ -402,10 +412,11 @@ export type CreateProjectMutationVariables = Exact<{
   owner?: string | number | null | undefined;
   description?: string | null | undefined;
   visibility: Visibility;
+  metadata?: Record<string, unknown> | null | undefined;
 }>;
 
 
-export type CreateProjectMutation = { payload: { project: { id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string } | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
+export type CreateProjectMutation = { payload: { project: { id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string, metadata: Record<string, unknown> | null } | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
 
 export type UpdateProjectMutationVariables = Exact<{
   idempotencyKey?: string | null | undefined;
@@ -413,10 +424,11 @@ export type UpdateProjectMutationVariables = Exact<{
   name?: string | null | undefined;
   description?: string | null | undefined;
   visibility?: Visibility | null | undefined;
+  metadata?: Record<string, unknown> | null | undefined;
 }>;
 
 
-export type UpdateProjectMutation = { payload: { project: { id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string } | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
+export type UpdateProjectMutation = { payload: { project: { id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string, metadata: Record<string, unknown> | null } | null, userErrors: Array<{ code: ErrorCode, message: string, path: Array<string> | null }> } | null };
 
 export type DeleteProjectMutationVariables = Exact<{
   idempotencyKey?: string | null | undefined;
@@ -748,7 +760,7 @@ export type ViewerProjectsQueryVariables = Exact<{
 }>;
 
 
-export type ViewerProjectsQuery = { holder: { page: { totalCount: number, nodes: Array<{ id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string, viewerAccess: { role: string | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
+export type ViewerProjectsQuery = { holder: { page: { totalCount: number, nodes: Array<{ id: string, externalId: string | null, name: string, description: string | null, visibility: Visibility, createdAt: string, metadata: Record<string, unknown> | null, viewerAccess: { role: string | null } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
 
 export type VisibleProjectMembersQueryVariables = Exact<{
   id: string | number;
