@@ -34,7 +34,7 @@ drills: $(VENV)/.dev ## Crash and restart real servers; needs PostgreSQL 15, ngi
 soak: $(VENV)/.dev ## 50,000 checked operations and 200 kills; needs PostgreSQL 15; ARGS=--help lists options
 	$(BIN)/python -m tests.soak $(ARGS)
 
-console: $(VENV)/.dev tests/console/provider/node_modules/.installed ## Test the members console in a browser; needs Chromium and Node
+console: $(VENV)/.dev tests/console/provider/node_modules/.installed $(TYPESCRIPT) ## Test the members console in a browser; needs Chromium and Node
 	$(BIN)/python -m pytest tests/console $(ARGS)
 
 oldest: $(VENV)/.dev ## Run the tests on PostgreSQL 15, the oldest that Roster supports
