@@ -67,7 +67,7 @@ def create_app(settings: Settings, database_url: str) -> Starlette:
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "POST"],
             allow_headers=["*"],
-            expose_headers=["X-Request-Id"],
+            expose_headers=["X-Request-Id", "Retry-After"],
             max_age=7200,
         )
         middleware.append(cors)
