@@ -127,4 +127,4 @@ async def test_another_scope_is_given_only_what_is_open_and_its_own(keys, full_s
 
     assert met.given - OPEN - GIVEN_TO.get(scope, set()) == set()
     assert not met.refused & (OPEN | GIVEN_TO.get(scope, set()))
-    assert "@example.com" not in met.text
+    assert "@example.com" not in met.text.replace("***@example.com", "")  # but for emailHint

@@ -9,6 +9,7 @@ from playwright.async_api import expect
 
 from tests.console.steps import act, actions_for, button, confirm, link_in, row, sees, tab
 from tests.support.cast import address
+from tests.support.limited import session_of
 
 PAGE = b"""<!doctype html><html lang="en"><title>The host</title><link rel="icon" href="data:,">
 <style>body { text-transform: uppercase; --card: red } main button { color: rgb(1, 2, 3) }</style>
@@ -104,6 +105,13 @@ async def test_members_invites_and_requests(collaborative, embed, picture):
     await asker.mutate("accessRequestCreate", **cast.project.input)
     await sees(page, "Ada Asks")  # with no reload
     await expect(page.get_by_role("navigation").get_by_role("link")).to_have_count(3)
+
+
+async def test_a_read_only_session_is_not_offered_to_invite(roster, workspaces, embed):
+    looking = await session_of(roster, workspaces.founder, workspaces.organization, writes=[])
+    page = await embed(members_of(workspaces.organization), lambda _: looking.token)
+    await expect(button(page, "Export")).to_be_visible()
+    await expect(button(page, "Invite")).to_have_count(0)
 
 
 async def test_the_theme_comes_in_and_no_other_style_crosses(workspaces, embed):

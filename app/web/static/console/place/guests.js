@@ -45,7 +45,7 @@ export function Guests({ place }) {
   const none = `No guests yet. A guest works on chosen ${plural(place.model.projectLabel)} without joining the ${place.label}.`;
   return html`<div class="bar">
       <${Search} label="Search guests" value=${search} onSearch=${(search) => filter({ search })} />
-      ${place.can("invite") && html`<${Opener} label="Invite a guest" tone="primary">${invite}<//>`}
+      ${place.mayInvite && html`<${Opener} label="Invite a guest" tone="primary">${invite}<//>`}
     </div>
     <${List} list=${list} empty=${search ? "No guests match your search." : none}>
       <table>

@@ -79,7 +79,7 @@ function Buttons({ place, open }) {
   const opening = (label, Dialog) => ({ label, onChoose: () => open({ Dialog }) });
   const items = [
     { label: "Export", onChoose: attempt(() => download(place)) },
-    place.can("invite") && opening("Import", ImportDialog),
+    place.mayInvite && opening("Import", ImportDialog),
     place.viewerCanManageTeams && opening("Add team", AddTeamDialog),
   ].filter(Boolean);
   return html`<div class="controls">
@@ -88,7 +88,7 @@ function Buttons({ place, open }) {
         ? html`<${MoreMenu} label="More actions" tone="square" items=${items} />`
         : items.map(({ label, onChoose }) => html`<button key=${label} onClick=${onChoose}>${label}</button>`)
     }
-    ${place.can("invite") && html`<button class="primary" onClick=${() => open({ Dialog: InviteDialog })}>Invite</button>`}
+    ${place.mayInvite && html`<button class="primary" onClick=${() => open({ Dialog: InviteDialog })}>Invite</button>`}
   </div>`;
 }
 

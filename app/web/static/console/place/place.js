@@ -76,6 +76,7 @@ function describe(kind, found) {
     label: model[`${kind}Label`],
     roles: [...model[`${kind}Roles`], ...asRoles(custom)],
     input: { [`${kind}Id`]: found.id },
+    mayInvite: access.invitableRoles.length > 0, // Unlike `can`, it follows a limited session.
     can: (what) => found.viewerAccess.permissions.includes(PERMISSIONS[kind][what] ?? what),
   };
 }
