@@ -12,7 +12,10 @@ export function apollo(getToken: GetToken, transport: ApolloLink) {
     headers: { ...headers, Authorization: `Bearer ${await getToken()}` },
   }));
   const cache = new InMemoryCache({
-    typePolicies: { Project: { fields: { members: relayStylePagination(["search", "role"]) } } },
+    typePolicies: {
+      Access: { merge: true },
+      Project: { fields: { members: relayStylePagination(["search", "role"]) } },
+    },
   });
   return new ApolloClient({ link: authorize.concat(transport), cache });
 }
