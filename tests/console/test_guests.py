@@ -2,6 +2,7 @@
 
 from playwright.async_api import expect
 
+from app.domain.ids import Kind
 from tests.console.steps import act, actions_for, button, confirm, row, sees, tab
 from tests.support.cast import address
 from tests.support.lifecycle import eventually
@@ -70,6 +71,11 @@ async def test_inactive_members_are_removed_in_bulk(roster, workspaces, visit):
         return all(members[person.id].lastActiveAt for person in (founder, active))
 
     await eventually(both_are_active)
+    await roster.db.execute(  # Someone who was never active counts from when they were added.
+        """UPDATE organization_memberships SET added_at = now() - interval '100d'
+        WHERE organization_id = :id""",
+        id=Kind.ORGANIZATION.parse(organization.id),
+    )
     page = await visit(organization, founder)
     await page.get_by_label("Select Ada").check()
     await page.get_by_label("Activity").select_option("90")
