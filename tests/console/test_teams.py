@@ -114,7 +114,7 @@ async def test_on_a_phone_each_is_offered_only_what_they_may_do(workspaces, visi
     await sees(page, "You can't see who is in this team.")
     plain = await visit(page_of(organization, survey), bo, phone=True)
     await sees(plain, "3 members")
-    await expect(plain.get_by_role("main").get_by_role("button")).to_have_count(0)
+    await expect(plain.get_by_role("main").get_by_role("button")).to_have_text(["Leave"])
     await take_grant(founder, project, survey)
     await sees(plain, "It has no role on any")
 
