@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from tests.drills.deployment import Instance, until
-from tests.drills.load import CUT_OFF, OK, UNAVAILABLE, Load
+from tests.drills.load import CUT_OFF, OK, PAUSE_SECONDS, UNAVAILABLE, Load
 from tests.drills.programs import is_listening
 from tests.support.sockets import open_socket
 
@@ -101,12 +101,11 @@ async def test_stalled_writes_leave_a_connection_for_reads(deployment):
     service = await deployment.serve(pool_size=2, **PATIENT)
     async with Load.on(deployment, service) as load:
         async with deployment.writes_stalled():
-            await load.meets(UNAVAILABLE, times=2)
+            await asyncio.sleep(2 * PAUSE_SECONDS)  # By now the other writer waits too.
             assert await load.check(load.founder) is True
         await load.meets(OK)
-        assert await load.check(load.founder) is True
         await load.verify()
-        assert set(load.outcomes) == {OK, UNAVAILABLE}
+        assert set(load.outcomes) == {OK}
 
 
 async def test_the_mail_server_is_down(without_mail):
